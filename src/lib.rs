@@ -1,0 +1,4 @@
+//! A language, compiler and solver for semi-open queueing networks.
+
+mod ir;
+mod solve;

@@ -1,0 +1,31 @@
+//! Why a method gave no answer.
+
+/// A refusal or failure, worded for the modeller.
+#[derive(Debug, Clone, PartialEq)]
+pub struct SolveError {
+    pub kind: Failure,
+    pub message: String,
+    /// What to do instead.
+    pub help: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Failure {
+    /// The method does not cover this kind of model.
+    NotApplicable,
+    /// It would take too much time or memory.
+    TooLarge,
+    /// It ran, and could not verify its answer.
+    NotConverged,
+    Interrupted,
+}
+
+impl SolveError {
+    pub fn new(kind: Failure, message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), help: help.into() }
+    }
+
+    pub fn interrupted() -> Self {
+        Self::new(Failure::Interrupted, "interrupted before there was an answer", "`--method refined` answers at once")
+    }
+}
