@@ -22,7 +22,9 @@ pub struct Removal {
     pub place: usize,
     /// The remaining places that led to it, each with its chance of doing so.
     pub sources: Vec<(usize, f64)>,
-    /// Its chance of moving on to another remaining place.
+    /// The other remaining places that it led to, each with its chance.
+    pub onward: Vec<(u32, f64)>,
+    /// The sum of those chances.
     pub leaving: f64,
 }
 
@@ -52,8 +54,20 @@ impl Chain {
         &mut self,
         places: impl IntoIterator<Item = usize>,
         most_links: usize,
-        mut removed: impl FnMut(Removal),
+        removed: impl FnMut(Removal),
     ) -> Result<(), TooManyLinks> {
+        let left = self.remove_while(places, |_, links| links <= most_links, removed);
+        if left.is_empty() { Ok(()) } else { Err(TooManyLinks) }
+    }
+
+    /// Removes `places` for as long as `worthwhile` agrees, and returns the rest in order. It is
+    /// given the steps that the next removal takes and the most links there can be after it.
+    pub fn remove_while(
+        &mut self,
+        places: impl IntoIterator<Item = usize>,
+        mut worthwhile: impl FnMut(usize, usize) -> bool,
+        mut removed: impl FnMut(Removal),
+    ) -> Vec<usize> {
         let mut queue: BinaryHeap<_> = places.into_iter().map(|place| Reverse((self.cost(place), place))).collect();
         while let Some(Reverse((queued_cost, place))) = queue.pop() {
             let cost = self.cost(place);
@@ -62,12 +76,14 @@ impl Chain {
                 continue;
             }
             let freed = self.rows[place].len() + self.sources[place].len();
-            if (self.links + cost).saturating_sub(freed) > most_links {
-                return Err(TooManyLinks);
+            if !worthwhile(cost, (self.links + cost).saturating_sub(freed)) {
+                let mut left: Vec<_> = queue.into_iter().map(|Reverse((_, place))| place).chain([place]).collect();
+                left.sort_unstable();
+                return left;
             }
             removed(self.remove(place));
         }
-        Ok(())
+        Vec::new()
     }
 
     fn cost(&self, place: usize) -> usize {
@@ -99,6 +115,6 @@ impl Chain {
                 }
             }
         }
-        Removal { place, sources, leaving }
+        Removal { place, sources, onward, leaving }
     }
 }

@@ -25,6 +25,15 @@ impl SolveError {
         Self { kind, message: message.into(), help: help.into() }
     }
 
+    /// The arithmetic left the range of a double.
+    pub fn extreme() -> Self {
+        Self::new(
+            Failure::TooLarge,
+            "the times, rates or probabilities of this model are too extreme to compute with",
+            "look for a misplaced exponent or a loop that is hardly ever left",
+        )
+    }
+
     pub fn interrupted() -> Self {
         Self::new(Failure::Interrupted, "interrupted before there was an answer", "`--method refined` answers at once")
     }

@@ -1,12 +1,32 @@
 //! IR in, figures out. Nothing here knows the syntax or prints.
 
+mod anderson;
+mod assumptions;
+mod choice;
 mod error;
+mod exact;
+mod figures;
+mod known;
+mod lc;
+mod matrix;
 mod measures;
 mod options;
+mod outside;
+mod passage;
+mod prepared;
+mod product;
+mod prune;
+mod refined;
+mod root;
 mod sim;
 mod solution;
 mod traffic;
 
+pub use choice::{choose, exact_cost, methods};
 pub use error::{Failure, SolveError};
 pub use options::{Engine, Method, Monitor, Options, Unwatched};
+pub use prepared::{Prepared, keeps_up, solve};
 pub use solution::{Basis, Figure, Outcome, Simulation, Solution};
+
+#[cfg(test)]
+mod tests;

@@ -51,11 +51,13 @@ pub struct Options {
     pub customers: Option<u64>,
     /// Gives each point of a study its own random numbers under one seed.
     pub(crate) stream: u64,
+    /// A simulation reports the figures that are known exactly as exact, as it does under `Auto`.
+    pub(crate) keep_exact: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::Auto, engine: Engine::Auto, seed: 1, precision: 0.02, customers: None, stream: 0 }
+        Self { method: Method::Auto, engine: Engine::Auto, seed: 1, precision: 0.02, customers: None, stream: 0, keep_exact: false }
     }
 }
 

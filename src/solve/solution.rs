@@ -132,6 +132,17 @@ impl Solution {
         *slot = figure.into();
     }
 
+    /// Whether every figure is a finite number.
+    pub(super) fn is_finite(&self) -> bool {
+        let lists = [&self.system[..], self.nodes.as_flattened(), &self.passages, &self.quantiles];
+        lists.into_iter().flatten().flatten().all(|figure| figure.value.is_finite())
+    }
+
+    /// Spreads the nodes' figures over a longer list of nodes. `origins` gives the former index of each.
+    pub(super) fn renumber(&mut self, origins: &[Option<usize>]) {
+        self.nodes = origins.iter().map(|origin| origin.map(|node| self.nodes[node]).unwrap_or_default()).collect();
+    }
+
     /// Whether the model is stable and meets every requirement.
     pub fn is_satisfactory(&self) -> bool {
         self.stable && self.requirements.iter().all(|outcome| outcome.met)

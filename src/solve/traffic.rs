@@ -1,29 +1,220 @@
 //! The traffic equations: how often a customer visits each node.
+//!
+//! State reduction removes the nodes that are cheap to remove, which in most networks is all of
+//! them. A tangled core that remains is solved as a dense matrix or, if it is too large for that,
+//! by accelerated Gauss–Seidel, whose answer is checked node by node.
 
+use super::anderson::Anderson;
+use super::matrix::Matrix;
 use super::{Failure, SolveError};
-use crate::ir::{Chain, Network};
+use crate::ir::{Chain, Network, Place};
 
 /// Bounds the memory of the reduction, at about 40 bytes a link.
 const MOST_LINKS: usize = 8_000_000;
+const LARGEST_DENSE: usize = 2000;
+
+/// A routing, factored so that its equations can be solved in either direction.
+pub struct Traffic {
+    places: usize,
+    steps: Vec<Step>,
+    core: Core,
+}
+
+/// A removed place, with its links to the places that remained.
+struct Step {
+    place: usize,
+    sources: Vec<(usize, f64)>,
+    onward: Vec<(u32, f64)>,
+    leaving: f64,
+}
+
+/// The nodes that were not removed, numbered among themselves.
+struct Core {
+    places: Vec<usize>,
+    from_pool: Vec<f64>,
+    to_pool: Vec<f64>,
+    /// Without loops from a node to itself.
+    rows: Vec<Vec<(usize, f64)>>,
+    visits: Option<Matrix>,
+}
 
 /// Visits per customer to each node; 0 at a node that only routes of probability 0 lead to.
-///
-/// Solved directly by state reduction, then back-substitution.
 pub fn visits(network: &Network) -> Result<Vec<f64>, SolveError> {
-    let reached = network.reached(|_| false);
-    let links = network.routes.iter().filter(|route| route.probability > 0.0 && reached[route.from.index()]);
-    let links = links.map(|route| (route.from.index(), route.to.index(), route.probability));
-    let mut removals = Vec::with_capacity(network.nodes.len());
-    Chain::new(reached.len(), links)
-        .remove_all((1..reached.len()).filter(|&place| reached[place]), MOST_LINKS, |removal| removals.push(removal))
-        .map_err(|_| {
-            SolveError::new(Failure::TooLarge, "the routes are too tangled to solve", "group the nodes into fewer")
-        })?;
-    let mut visits = vec![0.0; reached.len()];
-    visits[0] = 1.0;
-    for removal in removals.iter().rev() {
-        let entering: f64 = removal.sources.iter().map(|&(from, chance)| visits[from] * chance).sum();
-        visits[removal.place] = entering / removal.leaving;
+    Traffic::new(network, |_| false).visits()
+}
+
+impl Traffic {
+    /// The routing in which customers leave after any node for which `stop` holds.
+    pub fn new(network: &Network, stop: impl Fn(usize) -> bool) -> Self {
+        Self::reduced(network, stop, LARGEST_DENSE)
     }
-    Ok(visits.split_off(1))
+
+    fn reduced(network: &Network, stop: impl Fn(usize) -> bool, largest_dense: usize) -> Self {
+        let reached = network.reached(&stop);
+        let links = network.routes.iter().filter(|route| route.probability > 0.0 && reached[route.from.index()]);
+        let links = links.map(|route| {
+            let to = if matches!(route.from, Place::Node(node) if stop(node)) { Place::Pool } else { route.to };
+            (route.from.index(), to.index(), route.probability)
+        });
+        let mut chain = Chain::new(reached.len(), links);
+        let nodes: Vec<_> = (1..reached.len()).filter(|&place| reached[place]).collect();
+        let (mut left, mut budget) = (nodes.len(), 10_000_000 + 4 * network.routes.len());
+        let worthwhile = |cost: usize, links: usize| {
+            // A step of the reduction takes as long as some hundreds of dense operations.
+            let cheap = cost <= 64.max(left * left / 256) && cost <= budget && links <= MOST_LINKS;
+            (left, budget) = (left - 1, budget.saturating_sub(cost));
+            cheap
+        };
+        let mut steps = Vec::with_capacity(nodes.len());
+        let core = chain.remove_while(nodes, worthwhile, |gone| {
+            steps.push(Step { place: gone.place, sources: gone.sources, onward: gone.onward, leaving: gone.leaving });
+        });
+        Self { places: reached.len(), steps, core: Core::new(core, &chain, largest_dense) }
+    }
+
+    /// Visits per customer to each node.
+    pub fn visits(&self) -> Result<Vec<f64>, SolveError> {
+        let mut visits = vec![0.0; self.places];
+        visits[0] = 1.0;
+        self.core.places.iter().zip(self.core.forward()?).for_each(|(&place, value)| visits[place] = value);
+        for step in self.steps.iter().rev() {
+            let entering: f64 = step.sources.iter().map(|&(from, chance)| visits[from] * chance).sum();
+            visits[step.place] = entering / step.leaving;
+        }
+        if visits.iter().all(|visits| visits.is_finite()) { Ok(visits.split_off(1)) } else { Err(SolveError::extreme()) }
+    }
+
+    /// From each node, the mean sum of `costs` over the visits until the pool, its own included.
+    pub fn totals(&self, costs: impl IntoIterator<Item = f64>) -> Result<Vec<f64>, SolveError> {
+        let mut totals: Vec<f64> = std::iter::once(0.0).chain(costs).collect();
+        for step in &self.steps {
+            totals[step.place] /= step.leaving;
+            for &(from, chance) in &step.sources {
+                totals[from] += chance * totals[step.place];
+            }
+        }
+        totals[0] = 0.0;
+        let costs: Vec<_> = self.core.places.iter().map(|&place| totals[place]).collect();
+        self.core.places.iter().zip(self.core.backward(&costs)?).for_each(|(&place, value)| totals[place] = value);
+        for step in self.steps.iter().rev() {
+            let onward: f64 = step.onward.iter().map(|&(to, chance)| chance * totals[to as usize]).sum();
+            totals[step.place] += onward / step.leaving;
+        }
+        Ok(totals.split_off(1))
+    }
+}
+
+impl Core {
+    fn new(places: Vec<usize>, chain: &Chain, largest_dense: usize) -> Self {
+        let size = places.len();
+        let (mut from_pool, mut to_pool, mut rows) = (vec![0.0; size], vec![0.0; size], vec![Vec::new(); size]);
+        for (from, to, chance) in chain.links().filter(|(from, to, _)| from != to) {
+            match (places.binary_search(&from), places.binary_search(&to)) {
+                (Ok(from), Ok(to)) => rows[from].push((to, chance)),
+                (Ok(from), Err(_)) => to_pool[from] = chance,
+                (Err(_), Ok(to)) => from_pool[to] = chance,
+                (Err(_), Err(_)) => {}
+            }
+        }
+        let visits = (size <= largest_dense).then(|| {
+            let mut chances = Matrix::zeros(size, size);
+            for (from, row) in rows.iter().enumerate() {
+                row.iter().for_each(|&(to, chance)| chances.add_at(from, to, chance));
+            }
+            chances.sojourns(&to_pool)
+        });
+        Self { places, from_pool, to_pool, rows, visits }
+    }
+
+    fn forward(&self) -> Result<Vec<f64>, SolveError> {
+        if let Some(visits) = &self.visits {
+            return Ok(visits.carry(&self.from_pool));
+        }
+        let mut columns = vec![Vec::new(); self.rows.len()];
+        for (from, row) in self.rows.iter().enumerate() {
+            row.iter().for_each(|&(to, chance)| columns[to].push((from, chance)));
+        }
+        let visits = self.iterate(&columns, &self.from_pool)?;
+        // A small residual proves little where the core is rarely left; that all customers return does.
+        let returning: f64 = visits.iter().zip(&self.to_pool).map(|(visits, chance)| visits * chance).sum();
+        let scale = self.from_pool.iter().sum::<f64>() / returning;
+        if (scale - 1.0).abs() < 1e-7 { Ok(visits.iter().map(|visits| visits * scale).collect()) } else { Err(tangled()) }
+    }
+
+    fn backward(&self, costs: &[f64]) -> Result<Vec<f64>, SolveError> {
+        if let Some(visits) = &self.visits {
+            return Ok(visits.gather(costs));
+        }
+        let part = |sign: f64| self.iterate(&self.rows, &costs.iter().map(|c| (c * sign).max(0.0)).collect::<Vec<_>>());
+        Ok(part(1.0)?.iter().zip(part(-1.0)?).map(|(gain, loss)| gain - loss).collect())
+    }
+
+    /// Solves leaving · x = given + links · x, for `given` that is nowhere negative.
+    fn iterate(&self, links: &[Vec<(usize, f64)>], given: &[f64]) -> Result<Vec<f64>, SolveError> {
+        let leaving = self.rows.iter().zip(&self.to_pool);
+        let leaving: Vec<f64> = leaving.map(|(row, out)| out + row.iter().map(|link| link.1).sum::<f64>()).collect();
+        let sweep = |values: &mut [f64]| {
+            let mut change: f64 = 0.0;
+            for node in (0..values.len()).chain((0..values.len()).rev()) {
+                let linked: f64 = links[node].iter().map(|&(other, chance)| chance * values[other]).sum();
+                let new = (given[node] + linked) / leaving[node];
+                change = change.max(((new - values[node]) / new).abs());
+                values[node] = new;
+            }
+            change
+        };
+        let rounds = (3_000_000_000 / (links.iter().map(Vec::len).sum::<usize>() + 50 * links.len())).div_ceil(100);
+        let mut values = vec![0.0; given.len()];
+        for _ in 0..rounds {
+            // Accelerating the values relative to a first estimate treats rare nodes like the rest.
+            (0..4).for_each(|_| _ = sweep(&mut values));
+            let scales: Vec<f64> = values.iter().map(|value| value.abs().max(1e-300)).collect();
+            let mut relative: Vec<f64> = values.iter().zip(&scales).map(|(value, scale)| value / scale).collect();
+            let mut anderson = Anderson::new(&relative, 24);
+            for _ in 0..100 {
+                if sweep(&mut values) < 1e-14 {
+                    return Ok(values);
+                }
+                relative.iter_mut().zip(&values).zip(&scales).for_each(|((relative, value), scale)| *relative = value / scale);
+                anderson.mix(&mut relative);
+                values.iter_mut().zip(&relative).zip(&scales).for_each(|((value, relative), scale)| *value = relative * scale);
+            }
+        }
+        Err(tangled())
+    }
+}
+
+fn tangled() -> SolveError {
+    SolveError::new(Failure::NotConverged, "the routes are too tangled to solve", "group the nodes into fewer")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::samples;
+
+    #[test]
+    fn a_tangled_core_balances_its_flows_by_either_method() {
+        let network = samples::random(3, 1500, 2);
+        for largest_dense in [LARGEST_DENSE, 0] {
+            let traffic = Traffic::reduced(&network, |_| false, largest_dense);
+            assert!(traffic.core.places.len() > 50);
+            let visits = traffic.visits().unwrap();
+            let mut entering = vec![0.0; visits.len() + 1];
+            for route in network.routes.iter() {
+                let leaving = if let Place::Node(node) = route.from { visits[node] } else { 1.0 };
+                entering[route.to.index()] += leaving * route.probability;
+            }
+            for (entering, visits) in entering.iter().zip([1.0].iter().chain(&visits)) {
+                assert!((entering / visits - 1.0).abs() < 1e-9, "{entering} against {visits}");
+            }
+
+            let costs = || (0..visits.len()).map(|node| (node % 5) as f64 - 1.0);
+            let totals = traffic.totals(costs()).unwrap();
+            let first = network.routes_from(Place::Pool).iter();
+            let backwards: f64 = first.map(|route| route.probability * totals[route.to.index() - 1]).sum();
+            let forwards: f64 = costs().zip(&visits).map(|(cost, visits)| cost * visits).sum();
+            assert!((backwards / forwards - 1.0).abs() < 1e-8, "{backwards} against {forwards}");
+        }
+    }
 }
