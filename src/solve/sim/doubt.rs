@@ -1,0 +1,122 @@
+//! The uncertainty that the spread between replications cannot show.
+//!
+//! Replications that all missed something rare agree with each other perfectly. So an interval is
+//! widened by what the run could have missed: by the rule of three, a thing not seen in n independent
+//! tries may have a chance of up to 3/n.
+
+use super::dynamics::Dynamics;
+use super::sample::Sample;
+use crate::ir::{FigurePath, NodeFigure, Shape, SystemFigure};
+
+/// Fewer expected visits than this, or fewer times beyond a quantile, are too few to go by.
+const FEW: f64 = 30.0;
+
+pub struct Doubt<'a> {
+    sample: &'a Sample<'a>,
+    visits: &'a [f64],
+    dynamics: &'a Dynamics,
+    /// The nodes that were visited too rarely to estimate.
+    pub rare: Vec<usize>,
+    /// What those nodes may add to a customer's time in the network.
+    missed_work: f64,
+    /// What they may add to the external wait.
+    missed_wait: f64,
+}
+
+impl<'a> Doubt<'a> {
+    pub fn new(sample: &'a Sample, visits: &'a [f64], dynamics: &'a Dynamics) -> Self {
+        let (network, customers) = (sample.network, sample.customers() as f64);
+        let mut doubt = Self { sample, visits, dynamics, rare: Vec::new(), missed_work: 0.0, missed_wait: 0.0 };
+        // One long visit takes one resource away. A queue builds up meanwhile if the others cannot cope.
+        let longest_wait = match network.shape() {
+            Shape::SemiOpen { size, backlog, .. } if dynamics.load * size as f64 >= size as f64 - 1.0 => {
+                backlog.map_or(f64::INFINITY, |backlog| backlog as f64 / dynamics.throughput)
+            }
+            _ => 0.0,
+        };
+        for (index, node) in network.nodes.iter().enumerate() {
+            let spread = ((1.0 + node.timing.scv()) / 2.0).max(1.0);
+            if visits[index] * customers < FEW * spread {
+                let work = visits[index] * doubt.time(index);
+                doubt.rare.push(index);
+                doubt.missed_work += work;
+                doubt.missed_wait += dynamics.throughput * work * (doubt.time(index) * spread).min(longest_wait)
+                    / (1.0 - dynamics.load).abs().max(0.01);
+            }
+        }
+        doubt
+    }
+
+    fn time(&self, node: usize) -> f64 {
+        let node = &self.sample.network.nodes[node];
+        node.timing.mean() / node.speed(1)
+    }
+
+    /// Whether most replications saw nothing of what the figure measures.
+    pub fn is_unseen(&self, path: FigurePath) -> bool {
+        let blank = |value: Option<f64>| value.is_none_or(|value| value == 0.0 || (value == 1.0 && is_share(path)));
+        2 * self.sample.each().filter(|view| blank(view.figure(path))).count() > self.sample.replications()
+    }
+
+    /// Whether too few times lay beyond a quantile.
+    pub fn is_too_far_out(&self, quantile: usize) -> bool {
+        let level = self.sample.network.quantiles[quantile].level;
+        self.sample.customers() as f64 * level.min(1.0 - level) < FEW
+    }
+
+    /// What to add to the half-width of a figure.
+    pub fn about(&self, path: FigurePath, value: f64) -> f64 {
+        let throughput = self.dynamics.throughput;
+        let missed = match path {
+            FigurePath::System(SystemFigure::Response) | FigurePath::Passage(_) => self.missed_work + self.missed_wait,
+            FigurePath::System(SystemFigure::ExternalWait) => self.missed_wait,
+            FigurePath::System(SystemFigure::ExternalQueue) => self.missed_wait * throughput,
+            FigurePath::Quantile(quantile) if self.is_too_far_out(quantile) => return value.max(self.typical_wait()),
+            FigurePath::Quantile(quantile) => {
+                return self.sample.all().quantile(quantile).map_or(0.0, |read| read.blur);
+            }
+            _ => 0.0,
+        };
+        missed + if self.is_unseen(path) { self.unseen(path, value) } else { 0.0 }
+    }
+
+    /// How large a figure could be without most replications noticing.
+    fn unseen(&self, path: FigurePath, value: f64) -> f64 {
+        let (customers, throughput) = (self.sample.customers() as f64, self.dynamics.throughput);
+        let chance = (3.0 * self.dynamics.memory / customers).min(1.0);
+        match path {
+            FigurePath::System(SystemFigure::ExternalWait) => chance * self.typical_wait(),
+            FigurePath::System(SystemFigure::ExternalQueue) => chance * self.typical_wait() * throughput,
+            FigurePath::System(_) => chance,
+            FigurePath::Node(node, figure) => {
+                let (flow, visits) = (3.0 * throughput / customers, self.visits[node]);
+                let wait = self.time(node) * chance.max(3.0 / (visits * customers)).min(1.0);
+                match figure {
+                    NodeFigure::Visits | NodeFigure::Throughput => flow,
+                    NodeFigure::PIdle if value < 0.5 => chance,
+                    NodeFigure::Utilization if value > 0.5 => chance,
+                    NodeFigure::PIdle | NodeFigure::Utilization => (flow * self.time(node)).min(1.0),
+                    NodeFigure::Population => flow * self.time(node),
+                    NodeFigure::Queue => wait * visits * throughput,
+                    NodeFigure::Response | NodeFigure::Wait => wait,
+                }
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// The wait of a customer who meets a rare shortage of resources.
+    fn typical_wait(&self) -> f64 {
+        self.dynamics.population / self.dynamics.throughput / (self.sample.network.pool.size.unwrap_or(1) as f64).sqrt()
+    }
+}
+
+/// Whether a figure lies between 0 and 1.
+pub fn is_share(path: FigurePath) -> bool {
+    use SystemFigure::{PEmpty, PLost, PWait, PoolUtilization};
+    matches!(
+        path,
+        FigurePath::System(PLost | PWait | PEmpty | PoolUtilization)
+            | FigurePath::Node(_, NodeFigure::Utilization | NodeFigure::PIdle)
+    )
+}

@@ -1,0 +1,136 @@
+//! What can be said of a network's behaviour before it runs: roughly how full it gets, and how long it
+//! takes to forget how it started. These are orders of magnitude that size a run; no figure uses them.
+
+use crate::ir::{Arrivals, Capacity, Network, Node, Shape};
+
+/// A node that holds less than this share of the resources is not waited for.
+const NEGLIGIBLE: f64 = 1e-3;
+
+pub struct Dynamics {
+    /// Customers served per second.
+    pub throughput: f64,
+    /// Resources in use.
+    pub population: f64,
+    /// The arrival rate over the limit; 0 where there is no limit or no arrival rate.
+    pub load: f64,
+    /// Arrivals, visits and returns for each customer served.
+    pub events: f64,
+    /// The customers served while the state forgets its past by a factor of e.
+    pub memory: f64,
+    pub slowest: Cause,
+}
+
+/// What makes the memory as long as it is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Cause {
+    Filling,
+    Load,
+    Node(usize),
+}
+
+/// One node as a queue of its own, under a given throughput of customers.
+struct Queue<'a> {
+    node: &'a Node,
+    visits: f64,
+    size: usize,
+}
+
+impl Queue<'_> {
+    /// The customers per second that would keep it fully busy.
+    fn capacity(&self) -> f64 {
+        let speed = match self.node.capacity {
+            Capacity::Unlimited => f64::INFINITY,
+            Capacity::Servers(servers) if servers >= self.size => f64::INFINITY,
+            _ => self.node.speed(self.size),
+        };
+        speed / (self.visits * self.node.timing.mean())
+    }
+
+    /// A service with nobody else there.
+    fn time(&self) -> f64 {
+        self.node.timing.mean() / self.node.speed(1)
+    }
+
+    fn population(&self, throughput: f64) -> f64 {
+        let load = (throughput / self.capacity()).min(1.0);
+        let served = throughput * self.visits * self.time();
+        let served =
+            if let Capacity::Speedup(speeds) = &self.node.capacity { served.min(speeds.len() as f64) } else { served };
+        served + load * load / (1.0 - load)
+    }
+}
+
+/// The most customers per second that the busiest node can serve, however many resources there are.
+pub fn bottleneck(network: &Network, visits: &[f64]) -> f64 {
+    let queues = network.nodes.iter().zip(visits).map(|(node, &visits)| Queue { node, visits, size: usize::MAX });
+    queues.map(|queue| queue.capacity()).fold(f64::INFINITY, f64::min)
+}
+
+/// The relaxation of a queue with Poisson arrivals and exponential service, in customers.
+fn relaxation(load: f64) -> f64 {
+    load / ((1.0 - load.sqrt()) * (1.0 - load.sqrt()))
+}
+
+impl Dynamics {
+    /// `limit` is the most that the network can serve, if that is known.
+    pub fn new(network: &Network, visits: &[f64], limit: Option<f64>) -> Self {
+        let size = network.pool.size.unwrap_or(usize::MAX);
+        let queues: Vec<_> =
+            network.nodes.iter().zip(visits).map(|(node, &visits)| Queue { node, visits, size }).collect();
+        let (rate, burstiness) = match &network.arrivals {
+            Arrivals::Stream { rate, gap } => (*rate, gap.scv()),
+            Arrivals::Saturated => (f64::INFINITY, 0.0),
+        };
+        let inner = network.pool.size.map_or(rate, |size| rate.min(saturated(&queues, size as f64)));
+        let throughput = limit.map_or(inner, |limit| limit.min(rate));
+        let load = if rate.is_finite() { limit.map_or(0.0, |limit| rate / limit) } else { 0.0 };
+        let size = size as f64;
+        let population = queues.iter().map(|queue| queue.population(inner)).sum::<f64>().min(size);
+
+        // In a finite pool the busiest node holds whatever the others leave, and has no memory of its own.
+        let busiest = (0..queues.len()).min_by(|&a, &b| queues[a].capacity().total_cmp(&queues[b].capacity()));
+        let rest = busiest.filter(|_| network.pool.size.is_some());
+        let work: f64 = queues.iter().map(|queue| queue.visits * queue.time()).sum();
+        let mut memory = (1.0 + population, Cause::Filling);
+        let mut consider =
+            |customers: f64, cause| memory = if customers > memory.0 { (customers, cause) } else { memory };
+        let mut variability = burstiness.max(1.0);
+        for (index, queue) in queues.iter().enumerate() {
+            if queue.population(inner) < NEGLIGIBLE * population.min(1.0) {
+                continue;
+            }
+            let spread = ((1.0 + queue.node.timing.scv()) / 2.0).max(1.0);
+            let share = (queue.visits * queue.time() / work).max(inner / queue.capacity());
+            variability = variability.max(share * share * spread / queue.visits.min(1.0));
+            consider(throughput * queue.time() * spread, Cause::Node(index));
+            if Some(index) != rest {
+                let own = inner / queue.capacity();
+                let mixing = (relaxation(own) * spread.max(burstiness)).min(size * size / 8.0);
+                // A closed network starts with its resources at the wrong nodes.
+                let draining = if rate.is_finite() { 0.0 } else { (size * own / (1.0 - own)).min(size * size) / 4.0 };
+                consider((mixing + draining) / queue.visits.min(1.0), Cause::Node(index));
+            }
+        }
+        if let Shape::SemiOpen { backlog, .. } = network.shape() {
+            let room = backlog.map_or(f64::INFINITY, |backlog| backlog as f64 + size);
+            let filling = if load > 1.0 { room / (load - 1.0) / 2.0 } else { 0.0 };
+            let customers = (relaxation(load) * variability + filling).min(room * room / 4.0);
+            consider(customers, if filling > relaxation(load) { Cause::Filling } else { Cause::Load });
+        }
+        consider(burstiness, Cause::Filling);
+        let events = visits.iter().sum::<f64>() + 1.0 + if rate.is_finite() { load.max(1.0) } else { 0.0 };
+        Self { throughput, population, load, events, memory: memory.0, slowest: memory.1 }
+    }
+}
+
+/// The throughput at which the nodes, taken as open queues, would hold `size` resources between them.
+fn saturated(queues: &[Queue], size: f64) -> f64 {
+    // Positive floats are ordered as their bits, so this bisection spans every magnitude.
+    let (mut low, mut high) = (f64::MIN_POSITIVE.to_bits(), f64::MAX.to_bits());
+    while high - low > 1 << 20 {
+        let middle = low.midpoint(high);
+        let held: f64 = queues.iter().map(|queue| queue.population(f64::from_bits(middle))).sum();
+        *(if held < size { &mut low } else { &mut high }) = middle;
+    }
+    f64::from_bits(low)
+}

@@ -1,0 +1,144 @@
+//! Random streams, and the exponential and normal variates that all times are made from.
+//!
+//! The ziggurats (Marsaglia and Tsang, 2000) are written out here, on `libm`, because the ready-made
+//! ones call the platform's `exp` and `ln`, whose last digit depends on the processor.
+
+use std::sync::LazyLock;
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::solve::Options;
+
+const LAYERS: usize = 256;
+
+static EXPONENTIAL: LazyLock<Ziggurat> =
+    LazyLock::new(|| Ziggurat::new(7.697_117_470_131_05, 3.949_659_822_581_557e-3, decay, |y| -libm::log(y)));
+static NORMAL: LazyLock<Ziggurat> = LazyLock::new(|| {
+    Ziggurat::new(3.654_152_885_361_009, 4.928_673_233_974_658e-3, bell, |y| (-2.0 * libm::log(y)).sqrt())
+});
+
+fn decay(x: f64) -> f64 {
+    libm::exp(-x)
+}
+
+fn bell(x: f64) -> f64 {
+    libm::exp(-x * x / 2.0)
+}
+
+/// Layers of equal area under a falling density. Layer 0 includes the tail.
+struct Ziggurat {
+    edge: [f64; LAYERS + 1],
+    height: [f64; LAYERS + 1],
+}
+
+impl Ziggurat {
+    fn new(tail: f64, area: f64, density: fn(f64) -> f64, inverse: fn(f64) -> f64) -> Self {
+        let mut edge = [0.0; LAYERS + 1];
+        (edge[0], edge[1]) = (area / density(tail), tail);
+        for layer in 2..LAYERS {
+            edge[layer] = inverse(density(edge[layer - 1]) + area / edge[layer - 1]);
+        }
+        Self { edge, height: edge.map(density) }
+    }
+
+    /// A layer, a point along it, and whether that point is certainly under the density.
+    #[inline(always)]
+    fn throw(&self, bits: u64) -> (usize, f64, bool) {
+        let layer = usize::from(bits as u8);
+        let x = unit(bits) * self.edge[layer];
+        (layer, x, x < self.edge[layer + 1])
+    }
+
+    fn height_within(&self, layer: usize, share: f64) -> f64 {
+        self.height[layer] + share * (self.height[layer + 1] - self.height[layer])
+    }
+}
+
+#[inline(always)]
+fn unit(bits: u64) -> f64 {
+    (bits >> 11) as i64 as f64 / (1u64 << 53) as f64
+}
+
+/// One stream of random numbers.
+#[derive(Clone)]
+pub struct Random {
+    generator: Xoshiro256PlusPlus,
+    exponential: &'static Ziggurat,
+    normal: &'static Ziggurat,
+}
+
+impl Random {
+    /// The source of all streams of one evaluation.
+    pub fn new(options: &Options) -> Self {
+        let key = Xoshiro256PlusPlus::seed_from_u64(options.seed).next_u64();
+        let generator = Xoshiro256PlusPlus::seed_from_u64(key ^ options.stream);
+        Self { generator, exponential: &EXPONENTIAL, normal: &NORMAL }
+    }
+
+    /// Takes off a stream that never meets this one or any other taken from it.
+    pub fn split(&mut self) -> Self {
+        let taken = self.clone();
+        self.generator.jump();
+        taken
+    }
+
+    #[inline(always)]
+    pub fn bits(&mut self) -> u64 {
+        self.generator.next_u64()
+    }
+
+    /// From 0 up to, but not including, 1.
+    #[inline(always)]
+    pub fn uniform(&mut self) -> f64 {
+        unit(self.bits())
+    }
+
+    /// A whole number below `count`, and a fraction of 2⁶⁴ that is independent of it.
+    #[inline(always)]
+    pub fn pick(&mut self, count: usize) -> (usize, u64) {
+        let product = u128::from(self.bits()) * count as u128;
+        ((product >> 64) as usize, product as u64)
+    }
+
+    /// Exponential with mean 1.
+    #[inline(always)]
+    pub fn exponential(&mut self) -> f64 {
+        let (layer, x, inside) = self.exponential.throw(self.bits());
+        if inside { x } else { self.exponential_edge(layer, x) }
+    }
+
+    #[cold]
+    fn exponential_edge(&mut self, layer: usize, x: f64) -> f64 {
+        if layer == 0 {
+            self.exponential.edge[1] + self.exponential()
+        } else if self.exponential.height_within(layer, self.uniform()) < decay(x) {
+            x
+        } else {
+            self.exponential()
+        }
+    }
+
+    /// Normal with mean 0 and variance 1.
+    #[inline(always)]
+    pub fn normal(&mut self) -> f64 {
+        let bits = self.bits();
+        let (layer, x, inside) = self.normal.throw(bits);
+        let size = if inside { x } else { self.normal_edge(layer, x) };
+        f64::from_bits(size.to_bits() | (bits >> 8) << 63)
+    }
+
+    #[cold]
+    fn normal_edge(&mut self, layer: usize, x: f64) -> f64 {
+        if layer > 0 {
+            return if self.normal.height_within(layer, self.uniform()) < bell(x) { x } else { self.normal().abs() };
+        }
+        let tail = self.normal.edge[1];
+        loop {
+            let beyond = self.exponential() / tail;
+            if beyond * beyond < 2.0 * self.exponential() {
+                return tail + beyond;
+            }
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The few operations that the kernel needs of a vector register, and their portable form.
+//!
+//! Every implementation gives the same bits: each operation is one IEEE 754 or integer operation on
+//! each lane, and none is fused.
+
+/// Replications in a batch.
+pub const LANES: usize = 32;
+
+/// One 32-bit value for each replication of a batch.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct Row(pub [u32; LANES]);
+
+impl Row {
+    pub fn of(value: f32) -> Self {
+        Self([value.to_bits(); LANES])
+    }
+
+    pub fn get(&self, lane: usize) -> f64 {
+        f32::from_bits(self.0[lane]).into()
+    }
+}
+
+/// Values that lanes look up by index, padded so that a short table can be read as whole registers.
+pub struct Table {
+    values: Vec<u32>,
+    len: usize,
+}
+
+impl Table {
+    pub fn new(values: impl Iterator<Item = u32>) -> Self {
+        let mut values: Vec<u32> = values.collect();
+        let len = values.len();
+        values.resize(len.max(32), 0);
+        Self { values, len }
+    }
+
+    #[inline(always)]
+    pub fn values(&self) -> &[u32] {
+        &self.values
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+}
+
+/// Some lanes of 32 bits, read as floats or as integers according to the operation.
+pub trait Lanes: Copy {
+    const WIDTH: usize;
+    type Mask: Copy;
+
+    fn splat(bits: u32) -> Self;
+    /// Reads the first `WIDTH` values.
+    fn load(values: &[u32]) -> Self;
+    fn store(self, values: &mut [u32]);
+
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
+    fn div(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn less(self, other: Self) -> Self::Mask;
+
+    fn int_add(self, other: Self) -> Self;
+    fn xor(self, other: Self) -> Self;
+    fn shift_left(self, bits: u32) -> Self;
+    fn shift_right(self, bits: u32) -> Self;
+    fn int_equal(self, other: Self) -> Self::Mask;
+    /// Compares as signed integers.
+    fn int_less(self, other: Self) -> Self::Mask;
+    fn int_to_float(self) -> Self;
+    fn float_to_int(self) -> Self;
+    /// The table's values at these indices, which must lie within it.
+    fn look_up(self, table: &Table) -> Self;
+
+    fn both(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// Adds `other`, as floats, in the lanes of the mask.
+    fn add_where(self, mask: Self::Mask, other: Self) -> Self;
+    /// Subtracts 1, as integers, in the lanes of the mask.
+    fn count_down(self, mask: Self::Mask) -> Self;
+
+    #[inline(always)]
+    fn of(value: f32) -> Self {
+        Self::splat(value.to_bits())
+    }
+}
+
+/// One lane in plain Rust. Its masks are words of all ones or all zeros, which compilers vectorise well.
+#[derive(Clone, Copy)]
+pub struct Single(u32);
+
+/// Defines methods that are each one expression and must melt into the kernel.
+macro_rules! inlined {
+    ($(fn $name:ident($($arguments:tt)*) -> $result:ty = $body:expr;)*) => {
+        $(#[inline(always)] fn $name($($arguments)*) -> $result { $body })*
+    };
+}
+
+impl Single {
+    inlined! {
+        fn float(self) -> f32 = f32::from_bits(self.0);
+        fn mask(holds: bool) -> u32 = u32::from(holds).wrapping_neg();
+    }
+}
+
+impl Lanes for Single {
+    const WIDTH: usize = 1;
+    type Mask = u32;
+
+    inlined! {
+        fn splat(bits: u32) -> Self = Self(bits);
+        fn load(values: &[u32]) -> Self = Self(values[0]);
+        fn store(self, values: &mut [u32]) -> () = values[0] = self.0;
+        fn add(self, other: Self) -> Self = Self::of(self.float() + other.float());
+        fn sub(self, other: Self) -> Self = Self::of(self.float() - other.float());
+        fn mul(self, other: Self) -> Self = Self::of(self.float() * other.float());
+        fn div(self, other: Self) -> Self = Self::of(self.float() / other.float());
+        fn min(self, other: Self) -> Self = Self::of(if self.float() < other.float() { self.float() } else { other.float() });
+        fn max(self, other: Self) -> Self = Self::of(if self.float() > other.float() { self.float() } else { other.float() });
+        fn less(self, other: Self) -> u32 = Self::mask(self.float() < other.float());
+        fn int_add(self, other: Self) -> Self = Self(self.0.wrapping_add(other.0));
+        fn xor(self, other: Self) -> Self = Self(self.0 ^ other.0);
+        fn shift_left(self, bits: u32) -> Self = Self(self.0 << bits);
+        fn shift_right(self, bits: u32) -> Self = Self(self.0 >> bits);
+        fn int_equal(self, other: Self) -> u32 = Self::mask(self.0 == other.0);
+        fn int_less(self, other: Self) -> u32 = Self::mask(self.0.cast_signed() < other.0.cast_signed());
+        fn int_to_float(self) -> Self = Self::of(self.0.cast_signed() as f32);
+        fn float_to_int(self) -> Self = Self(self.float() as u32);
+        fn look_up(self, table: &Table) -> Self = Self(table.values()[..table.len()][self.0 as usize]);
+        fn both(a: u32, b: u32) -> u32 = a & b;
+        fn select(mask: u32, yes: Self, no: Self) -> Self = Self(yes.0 & mask | no.0 & !mask);
+        fn add_where(self, mask: u32, other: Self) -> Self = self.add(Self(other.0 & mask));
+        fn count_down(self, mask: u32) -> Self = self.int_add(Self(mask));
+    }
+}
+
+/// Two registers side by side. A step is one long chain of dependent operations, and a second chain
+/// fills its gaps.
+#[derive(Clone, Copy)]
+pub struct Pair<L>(L, L);
+
+macro_rules! on_both {
+    ($($name:ident),*) => {
+        inlined! { $(fn $name(self, other: Self) -> Self = Self(self.0.$name(other.0), self.1.$name(other.1));)* }
+    };
+}
+
+impl<L: Lanes> Lanes for Pair<L> {
+    const WIDTH: usize = 2 * L::WIDTH;
+    type Mask = (L::Mask, L::Mask);
+
+    on_both!(add, sub, mul, div, min, max, int_add, xor);
+
+    #[inline(always)]
+    fn store(self, values: &mut [u32]) {
+        self.0.store(values);
+        self.1.store(&mut values[L::WIDTH..]);
+    }
+
+    inlined! {
+        fn splat(bits: u32) -> Self = Self(L::splat(bits), L::splat(bits));
+        fn load(values: &[u32]) -> Self = Self(L::load(values), L::load(&values[L::WIDTH..]));
+        fn less(self, other: Self) -> Self::Mask = (self.0.less(other.0), self.1.less(other.1));
+        fn shift_left(self, bits: u32) -> Self = Self(self.0.shift_left(bits), self.1.shift_left(bits));
+        fn shift_right(self, bits: u32) -> Self = Self(self.0.shift_right(bits), self.1.shift_right(bits));
+        fn int_equal(self, other: Self) -> Self::Mask = (self.0.int_equal(other.0), self.1.int_equal(other.1));
+        fn int_less(self, other: Self) -> Self::Mask = (self.0.int_less(other.0), self.1.int_less(other.1));
+        fn int_to_float(self) -> Self = Self(self.0.int_to_float(), self.1.int_to_float());
+        fn float_to_int(self) -> Self = Self(self.0.float_to_int(), self.1.float_to_int());
+        fn look_up(self, table: &Table) -> Self = Self(self.0.look_up(table), self.1.look_up(table));
+        fn both(a: Self::Mask, b: Self::Mask) -> Self::Mask = (L::both(a.0, b.0), L::both(a.1, b.1));
+        fn select(mask: Self::Mask, yes: Self, no: Self) -> Self =
+            Self(L::select(mask.0, yes.0, no.0), L::select(mask.1, yes.1, no.1));
+        fn add_where(self, mask: Self::Mask, other: Self) -> Self =
+            Self(self.0.add_where(mask.0, other.0), self.1.add_where(mask.1, other.1));
+        fn count_down(self, mask: Self::Mask) -> Self = Self(self.0.count_down(mask.0), self.1.count_down(mask.1));
+    }
+}
