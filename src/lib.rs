@@ -3,3 +3,4 @@
 mod ir;
 mod solve;
 mod source;
+mod syntax;

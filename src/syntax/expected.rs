@@ -1,0 +1,143 @@
+//! Words the syntax errors that no repair explains, in the modeller's terms and never a grammar rule's.
+
+use std::ops::Range;
+
+use super::grammar::{Rule, STATEMENT_KEYWORDS};
+use super::repair::Stuck;
+use super::token::{Token, TokenKind, code_tokens};
+use super::{BaseUnit, unit_called};
+use crate::source::{Code, Diagnostic, Span, wording};
+
+pub fn unexpected(text: &str, stuck: &Stuck, in_file: impl Fn(Range<usize>) -> Span) -> Diagnostic {
+    let tokens = code_tokens(text);
+    let here = tokens.partition_point(|token| token.end() <= stuck.at);
+    let Some(shown) = tokens.get(here).or(tokens.last()) else {
+        return Diagnostic::new(Code::Syntax, "a statement is expected here").label(in_file(0..text.len()), "");
+    };
+    let (found, span) = (wording::quoted(shown.text), in_file(shown.range()));
+    let wanted = wanted(&stuck.expected);
+    if shown.text == "\"" {
+        let error = Diagnostic::new(Code::Unbalanced, "this text has no closing quote");
+        return error.label(span, "it starts here").help("end it with `\"` on the same line");
+    }
+    if here == 0 {
+        return Diagnostic::new(Code::Syntax, format!("a statement cannot start with {found}"))
+            .label(span, "")
+            .help(first_word_help(&tokens));
+    }
+    let error = match (tokens.get(here), unclosed(&tokens)) {
+        (None, Some(opener)) if !wanted.contains(&"a value") => {
+            return Diagnostic::new(Code::Unbalanced, format!("this `{}` is never closed", opener.text))
+                .label(in_file(opener.range()), "it opens here")
+                .help(format!("add `{}`", if opener.text == "(" { ")" } else { "]" }));
+        }
+        (None, _) => Diagnostic::new(Code::Syntax, format!("{} should follow {found}", wording::list(wanted, "or"))),
+        (Some(_), _) => {
+            Diagnostic::new(Code::Syntax, format!("expected {}, found {found}", wording::list(wanted, "or")))
+        }
+    };
+    error.label(span, "").help(advice(&tokens[here - 1], shown).unwrap_or_else(|| example(tokens[0].text).into()))
+}
+
+/// What would have been right. Ways to prolong a value that is already whole are left out.
+fn wanted(expected: &[Rule]) -> Vec<&'static str> {
+    let mut phrases = Vec::new();
+    let wants_value = expected.iter().any(|rule| matches!(rule, Rule::expression | Rule::quantity | Rule::argument));
+    for rule in expected {
+        let more: &[&str] = match rule {
+            Rule::expression | Rule::quantity | Rule::argument => &["a value"],
+            Rule::name | Rule::segment | Rule::path | Rule::target | Rule::parameter if !wants_value => &["a name"],
+            Rule::text if !wants_value => &["a file name in quotes"],
+            Rule::discipline => &["`fcfs`", "`ps`", "`delay`"],
+            Rule::timing => &["`mean`", "`rate`", "`cv`", "`dist`"],
+            Rule::capacity => &["`servers`", "`speedup`"],
+            Rule::type_name => &["a type such as `timing`, `time`, `count` or `probability`"],
+            Rule::kw_size => &["`size`"],
+            Rule::kw_backlog => &["`backlog`"],
+            Rule::kw_unlimited => &["`unlimited`"],
+            Rule::kw_saturated => &["`saturated`"],
+            Rule::kw_rest => &["`rest`"],
+            Rule::kw_in => &["`in`"],
+            Rule::kw_then => &["`then`"],
+            Rule::kw_else => &["`else`"],
+            Rule::kw_as => &["`as`"],
+            Rule::kw_std => &["a library such as `std.rmfs`"],
+            Rule::arrow => &["`->`"],
+            Rule::equals => &["`=`"],
+            Rule::comma => &["`,`"],
+            Rule::close_paren => &["`)`"],
+            Rule::close_bracket => &["`]`"],
+            Rule::open_angle => &["`<`"],
+            Rule::close_angle => &["`>`"],
+            Rule::colon if expected.len() == 1 => &["`:` and a type"],
+            Rule::open_paren if !expected.contains(&Rule::operator) && !wants_value => &["`(`"],
+            Rule::dot if expected.len() == 1 => &["`.`"],
+            _ => &[],
+        };
+        phrases.extend(more.iter().filter(|phrase| !phrases.contains(*phrase)).collect::<Vec<_>>());
+    }
+    if expected.contains(&Rule::EOI) || phrases.is_empty() {
+        phrases.push("the end of the statement");
+    }
+    phrases
+}
+
+fn unclosed<'a>(tokens: &'a [Token<'a>]) -> Option<&'a Token<'a>> {
+    let mut open = Vec::new();
+    for token in tokens {
+        match token.text {
+            "(" | "[" => open.push(token),
+            ")" | "]" => drop(open.pop()),
+            _ => {}
+        }
+    }
+    open.pop()
+}
+
+fn first_word_help(tokens: &[Token]) -> String {
+    if tokens.iter().any(|token| token.text == "->") {
+        "a route starts with `route`, as in `route trip -> pick;`".into()
+    } else if tokens.get(1).is_some_and(|token| token.text == "=") {
+        "a named value starts with `let`, or with `param` if `--set` may change it".into()
+    } else {
+        format!("statements start with {}", wording::names(&STATEMENT_KEYWORDS[..14], "or"))
+    }
+}
+
+/// Help that fits the pair of tokens where the parser stopped.
+fn advice(before: &Token, found: &Token) -> Option<String> {
+    match (before.kind, found.kind) {
+        (_, TokenKind::Word) if matches!(&*found.text.to_lowercase(), "lifo" | "lcfs" | "priority" | "siro") => {
+            Some("the disciplines are `fcfs`, `ps` and `delay`".into())
+        }
+        (TokenKind::Number, TokenKind::Word) if before.start < found.start => {
+            let units = BaseUnit::ALL.iter().map(|unit| unit.1);
+            Some(format!("the units are {}; to multiply, write `*`", wording::names(units, "and")))
+        }
+        (TokenKind::Word | TokenKind::Symbol, TokenKind::Word) if before.start < found.start => {
+            let unit = unit_called(found.text)?;
+            Some(format!("a unit follows a number only; multiply by `1{unit}` instead"))
+        }
+        _ => None,
+    }
+}
+
+fn example(keyword: &str) -> &'static str {
+    match keyword {
+        "param" => "a param looks like `param fleet = 20;`",
+        "let" => "a named value looks like `let travel = 34.5s;`",
+        "arrivals" => "arrivals look like `arrivals rate 468/h;` or `arrivals saturated;`",
+        "pool" => "a pool looks like `pool robots size 20;`",
+        "node" => "a node looks like `node pick fcfs servers 2 mean 10s;`",
+        "junction" => "a junction looks like `junction crossing;`",
+        "entry" | "exit" => "a port looks like `exit refill;`",
+        "route" => "a route looks like `route trip -> pick 80%, store rest;`",
+        "measure" => "a measure looks like `measure turnover = time_to_start(pick);`",
+        "require" => "a requirement looks like `require external.wait <= 30s;`",
+        "place" => "a placement looks like `place st = station(travel: 30s);`",
+        "import" => "an import looks like `import std.rmfs;` or `import \"parts.soqn\" as parts;`",
+        "layout" => "a layout looks like `layout station(travel: timing, pickers: count = 1) { … }`",
+        "for" => "a loop looks like `for i in 1..3 { … }`",
+        _ => "a choice looks like `if stations > 2 { … } else { … }`",
+    }
+}

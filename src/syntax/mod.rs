@@ -1,0 +1,22 @@
+//! Text in, syntax tree out, with every syntax error in one run.
+//!
+//! pest's pairs end in this folder. A statement that does not parse is mended where the mistake is
+//! plain, and otherwise stands in the tree as [`ast::Kind::Broken`], so later passes always get a tree.
+
+pub mod ast;
+mod build;
+mod expected;
+mod expression;
+pub mod format;
+mod grammar;
+mod parse;
+mod repair;
+mod scan;
+mod token;
+mod unit;
+
+pub use grammar::{STATEMENT_KEYWORDS, keywords};
+pub use parse::parse;
+pub use repair::unit_called;
+pub use token::{Token, TokenKind, tokens};
+pub use unit::{BaseUnit, Dimension, Unit};

@@ -1,0 +1,246 @@
+//! Mends a piece that does not parse.
+//!
+//! Likely edits are tried where the parser stopped, and one is believed only if the parser then gets
+//! further. So every suggestion is known to help, and the rest of the statement is still checked.
+
+use std::ops::Range;
+
+use pest::Parser;
+use pest::error::{ErrorVariant, InputLocation};
+
+use super::BaseUnit;
+use super::build::Pair;
+use super::expected::unexpected;
+use super::grammar::{Grammar, Rule, keywords};
+use super::token::{Token, TokenKind, code_tokens};
+use crate::source::{Code, Diagnostic, Span, wording};
+
+/// Marks and words of other languages, each with ours. They are tried in order.
+#[rustfmt::skip]
+const HABITS: &[(&[&str], &str)] = &[
+    (&["-->", "—>", "–>", "- >", "=>", "→", "⟶", "⇒", "➔", ">", "to"], "->"),
+    (&["≤", "=<"], "<="), (&["≥", "=>"], ">="), (&["≠", "<>"], "!="),
+    (&["..=", "...", "…", "to"], ".."),
+    (&["**"], "^"), (&["×", "·"], "*"), (&["÷", "per"], "/"), (&["−", "–"], "-"),
+    (&["&&"], "and"), (&["||"], "or"), (&["!"], "not "),
+    (&[":=", "=="], "="), (&["=", ":", ","], ""), (&["="], ":"), (&["="], "=="), (&[":"], "="), (&[":"], ".."),
+    (&["fifo", "queue"], "fcfs"), (&["is", "inf", "infinite", "think", "travel"], "delay"), (&["sharing"], "ps"),
+    (&["var", "const", "def"], "let"), (&["parameter", "input"], "param"), (&["station", "queue", "server"], "node"),
+    (&["resource", "resources"], "pool"), (&["source"], "arrivals"), (&["edge", "link", "connect"], "route"),
+    (&["include", "use"], "import"), (&["elif", "elseif", "elsif"], "else if"),
+    (&["capacity", "count"], "size"), (&["c", "workers"], "servers"), (&["buffer", "queue"], "backlog"),
+    (&["time", "service", "avg", "average", "every"], "mean"), (&["mu", "lambda", "μ", "λ", "poisson"], "rate"),
+    (&["int", "integer"], "count"), (&["float", "real", "double"], "number"), (&["boolean"], "bool"),
+    (&["duration"], "time"), (&["prob"], "probability"), (&["distance"], "length"), (&["∞"], "unlimited"),
+];
+
+/// Each repair parses the piece a few times over, so a piece gets this many bytes of them in all.
+const EFFORT: usize = 1 << 18;
+
+/// Where the parser stopped and what it would have taken there.
+pub struct Stuck {
+    pub at: usize,
+    pub expected: Vec<Rule>,
+}
+
+/// One replacement, in the positions of the text it was made to.
+pub struct Shift {
+    range: Range<usize>,
+    inserted: usize,
+}
+
+pub struct Mended {
+    /// It parses if the repairs were enough.
+    pub text: String,
+    pub shifts: Vec<Shift>,
+    pub errors: Vec<Diagnostic>,
+}
+
+struct Repair {
+    range: Range<usize>,
+    replacement: String,
+    code: Code,
+    message: String,
+    help: String,
+}
+
+pub fn attempt(text: &str) -> Result<Pair<'_>, Stuck> {
+    match Grammar::parse(Rule::piece, text) {
+        Ok(mut pairs) => Ok(pairs.next().expect("a piece holds a statement")),
+        Err(error) => {
+            let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+            let expected = match error.variant {
+                ErrorVariant::ParsingError { positives, .. } => positives,
+                _ => Vec::new(),
+            };
+            Err(Stuck { at, expected })
+        }
+    }
+}
+
+/// A range of the mended text, in the text as it was written.
+pub fn unshift(shifts: &[Shift], range: Range<usize>) -> Range<usize> {
+    shifts.iter().rev().fold(range, |range, Shift { range: old, inserted }| {
+        let after = old.start + inserted;
+        let back = |at: usize, inside: usize| match at {
+            _ if at <= old.start => at,
+            _ if at >= after => at - after + old.end,
+            _ => inside,
+        };
+        back(range.start, old.start)..back(range.end, old.end)
+    })
+}
+
+/// Repairs `written`, which stands at `span`, as far as it can.
+pub fn mend(span: Span, written: &str) -> Mended {
+    let mut mended = Mended { text: written.to_owned(), shifts: Vec::new(), errors: Vec::new() };
+    let in_file = |range: Range<usize>| Span::new(span.file(), span.start() + range.start..span.start() + range.end);
+    while let Err(stuck) = attempt(&mended.text) {
+        let affordable = mended.shifts.len() < 100 && (mended.shifts.len() + 1) * written.len() < EFFORT;
+        let Some((repair, text)) = affordable.then(|| first_that_helps(&mended.text, stuck.at)).flatten() else {
+            // After a repair, a further complaint might come from a wrong guess.
+            if mended.errors.is_empty() {
+                mended.errors.push(unexpected(written, &stuck, in_file));
+            }
+            break;
+        };
+        let place = in_file(unshift(&mended.shifts, repair.range.clone()));
+        let same = |error: &Diagnostic| error.code == repair.code && error.message == repair.message;
+        let error = match mended.errors.iter().position(same) {
+            Some(earlier) => mended.errors.remove(earlier),
+            None => Diagnostic::new(repair.code, &repair.message).help(&repair.help),
+        };
+        mended.errors.push(error.label(place, "").fix(place, &repair.replacement));
+        mended.shifts.push(Shift { range: repair.range, inserted: repair.replacement.len() });
+        mended.text = text;
+    }
+    mended
+}
+
+fn first_that_helps(text: &str, at: usize) -> Option<(Repair, String)> {
+    let tokens = code_tokens(text);
+    let here = tokens.partition_point(|token| token.end() <= at);
+    let word = tokens.get(here).filter(|token| token.kind == TokenKind::Word);
+    let repairs = (decimal_comma(text, at).into_iter())
+        .chain(quotes(text, at))
+        .chain(word.and_then(unit_name))
+        .chain(habits(text, at, word))
+        .chain(word.into_iter().flat_map(misspellings))
+        .chain(omissions(&tokens, here));
+    for repair in repairs {
+        let mut changed = text.to_owned();
+        changed.replace_range(repair.range.clone(), &repair.replacement);
+        let edit_end = repair.range.start + repair.replacement.len();
+        let next_end = code_tokens(&changed[edit_end..]).first().map_or(changed.len(), |next| edit_end + next.end());
+        // An insertion is the weakest guess: it has to mend the whole statement.
+        if attempt(&changed).err().is_none_or(|stuck| stuck.at >= next_end && !repair.range.is_empty()) {
+            return Some((repair, changed));
+        }
+    }
+    None
+}
+
+fn decimal_comma(text: &str, at: usize) -> Option<Repair> {
+    let comma = if text[at..].starts_with(',') { at } else { text[..at].strip_suffix(',')?.len() };
+    let is_digit = |c: char| c.is_ascii_digit();
+    let start = text[..comma].trim_end_matches(is_digit).len();
+    let end = text.len() - text[comma + 1..].trim_start_matches(is_digit).len();
+    let (whole, fraction) = (&text[start..comma], &text[comma + 1..end]);
+    let mut help = format!("write `{whole}.{fraction}`");
+    if fraction.len() == 3 && whole != "0" {
+        help += &format!(", or `{whole}{fraction}` if the comma groups thousands");
+    }
+    (!whole.is_empty() && !fraction.is_empty()).then(|| Repair {
+        range: start..end,
+        replacement: format!("{whole}.{fraction}"),
+        code: Code::ForeignHabit,
+        message: "numbers take a decimal point, not a comma".into(),
+        help,
+    })
+}
+
+fn quotes(text: &str, at: usize) -> Option<Repair> {
+    const QUOTES: [char; 7] = ['\'', '‘', '’', '“', '”', '„', '`'];
+    let (inside, after) = text[at..].strip_prefix(QUOTES)?.split_once(QUOTES)?;
+    Some(Repair {
+        range: at..text.len() - after.len(),
+        replacement: format!("\"{inside}\""),
+        code: Code::ForeignHabit,
+        message: "text goes between straight double quotes".into(),
+        help: format!("write {}", wording::quoted(&format!("\"{inside}\""))),
+    })
+}
+
+/// The symbol of the unit that people also call `word`.
+pub fn unit_called(word: &str) -> Option<&'static str> {
+    let word = word.to_lowercase();
+    let symbol = match word.strip_suffix('s').filter(|stem| stem.len() > 1).unwrap_or(&word) {
+        "msec" | "millisecond" => "ms",
+        "sec" | "second" => "s",
+        "minute" => "min",
+        "hr" | "hour" => "h",
+        "day" => "d",
+        "meter" | "metre" => "m",
+        "feet" | "foot" => "ft",
+        "percent" | "pct" => "%",
+        other => other,
+    };
+    BaseUnit::from_symbol(symbol).map(BaseUnit::symbol)
+}
+
+fn unit_name(word: &Token) -> Option<Repair> {
+    let symbol = unit_called(word.text).filter(|&symbol| symbol != word.text)?;
+    Some(replacing(word.range(), word.text, symbol, Code::ForeignHabit))
+}
+
+fn habits<'a>(text: &'a str, at: usize, word: Option<&'a Token>) -> impl Iterator<Item = Repair> + 'a {
+    let pairs = HABITS.iter().flat_map(|&(theirs, ours)| theirs.iter().map(move |&habit| (habit, ours)));
+    pairs.filter_map(move |(habit, ours)| {
+        let range = if habit.chars().all(char::is_alphabetic) {
+            word.filter(|word| word.text.eq_ignore_ascii_case(habit))?.range()
+        } else {
+            // The parser may have taken the start of the mark for something else.
+            let found = |&start: &usize| text.get(start..).is_some_and(|rest| rest.starts_with(habit));
+            let start = (at.saturating_sub(habit.len() - 1)..=at).find(found)?;
+            start..start + habit.len()
+        };
+        let written = &text[range.clone()];
+        let joins_words = ours.chars().all(char::is_alphabetic)
+            && text[..range.start].ends_with(char::is_alphanumeric)
+            && !text[range.end..].starts_with(char::is_whitespace);
+        let repair = replacing(range, written, ours, Code::ForeignHabit);
+        Some(if joins_words {
+            Repair { replacement: format!(" {ours} ").replace("  ", " "), ..repair }
+        } else {
+            repair
+        })
+    })
+}
+
+fn misspellings(word: &Token) -> Vec<Repair> {
+    let near = wording::near(word.text, keywords()).into_iter();
+    near.map(|keyword| replacing(word.range(), word.text, keyword, Code::MisspeltKeyword)).collect()
+}
+
+fn replacing(range: Range<usize>, written: &str, ours: &str, code: Code) -> Repair {
+    let (message, help) = match code {
+        _ if ours.is_empty() => (format!("no `{written}` is needed here"), format!("remove the `{written}`")),
+        Code::MisspeltKeyword => (format!("`{written}` is not a keyword"), format!("did you mean `{ours}`?")),
+        _ => (format!("`{written}` is written `{}` here", ours.trim()), format!("write `{}`", ours.trim())),
+    };
+    Repair { range, replacement: ours.into(), code, message, help }
+}
+
+fn omissions(tokens: &[Token], here: usize) -> Vec<Repair> {
+    let (Some(before), Some(token)) = (here.checked_sub(1).and_then(|last| tokens.get(last)), tokens.get(here)) else {
+        return Vec::new();
+    };
+    let repair = |missing: &str| Repair {
+        range: before.end()..before.end(),
+        replacement: missing.into(),
+        code: Code::Syntax,
+        message: format!("`{}` is missing before {}", missing.trim(), wording::quoted(token.text)),
+        help: format!("write `{}` after {}", missing.trim(), wording::quoted(before.text)),
+    };
+    [" =", " size", ",", " ->"].map(repair).into()
+}
