@@ -1,0 +1,22 @@
+//! Syntax tree and settings in, IR out.
+//!
+//! [`Program::load`] does what is the same for all settings: imports and names. [`Program::lower`]
+//! then works out values, expands loops and layouts, checks the routes and removes the junctions.
+//! A value that an error has spoilt is `None` from there on, and raises no further errors.
+
+mod expand;
+mod graph;
+mod imports;
+mod lowering;
+mod names;
+mod outline;
+mod program;
+mod settings;
+mod trail;
+mod values;
+
+pub use names::{Symbol, SymbolId, SymbolKind, Symbols};
+pub use outline::{Dataset, Outline, Param, Reading, Units};
+pub use program::{Lowered, Program, Question};
+pub use settings::{ARRIVAL_RATE, POOL_SIZE, Setting};
+pub use values::{Amount, FUNCTIONS, Function, Quantity, Value};
