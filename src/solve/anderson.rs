@@ -51,7 +51,9 @@ impl Anderson {
         self.steps += 1;
         let parts: Vec<_> = match &mut self.chunks[..] {
             [chunk] => vec![chunk.record(values, slot)],
-            chunks => chunks.par_iter_mut().zip(values.par_chunks(CHUNK)).map(|(c, values)| c.record(values, slot)).collect(),
+            chunks => {
+                chunks.par_iter_mut().zip(values.par_chunks(CHUNK)).map(|(c, values)| c.record(values, slot)).collect()
+            }
         };
         let sum = |index: usize| parts.iter().map(|part| part[index]).sum::<f64>();
         if let Some(slot) = slot {
@@ -62,7 +64,10 @@ impl Anderson {
         let shares = self.least_squares((0..stored).map(|other| sum(2 + 2 * other)).collect());
         match &mut self.chunks[..] {
             [chunk] => chunk.advance(values, &shares),
-            chunks => chunks.par_iter_mut().zip(values.par_chunks_mut(CHUNK)).for_each(|(c, values)| c.advance(values, &shares)),
+            chunks => chunks
+                .par_iter_mut()
+                .zip(values.par_chunks_mut(CHUNK))
+                .for_each(|(c, values)| c.advance(values, &shares)),
         }
         sum(0)
     }
@@ -93,7 +98,8 @@ impl Chunk {
     /// Stores a step. Returns the size of its residual, and then for each stored change of the
     /// residual its products with the newest change and with the residual.
     fn record(&mut self, output: &[f64], slot: Option<usize>) -> Vec<f64> {
-        let residual: Vec<f32> = output.iter().zip(&self.input).map(|(after, before)| (after - before) as f32).collect();
+        let residual: Vec<f32> =
+            output.iter().zip(&self.input).map(|(after, before)| (after - before) as f32).collect();
         let mut sums = vec![in_lanes(&residual, &residual, |value, _| value.abs())];
         if let Some(slot) = slot {
             if slot == self.output_changes.len() {
@@ -105,7 +111,9 @@ impl Chunk {
             self.residual_changes[slot].clear();
             self.residual_changes[slot].extend(residual.iter().zip(&self.last_residual).map(|(new, old)| new - old));
             for change in &self.residual_changes {
-                sums.extend([&self.residual_changes[slot], &residual].map(|other| in_lanes(change, other, |a, b| a * b)));
+                sums.extend(
+                    [&self.residual_changes[slot], &residual].map(|other| in_lanes(change, other, |a, b| a * b)),
+                );
             }
         }
         self.last_output.copy_from_slice(output);

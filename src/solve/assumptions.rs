@@ -23,7 +23,8 @@ pub fn is_contended(node: &Node, size: Option<usize>) -> bool {
     servers(node) < size.unwrap_or(usize::MAX)
 }
 
-fn servers(node: &Node) -> usize {
+/// How many resources a node serves at full speed.
+pub fn servers(node: &Node) -> usize {
     match node.capacity {
         Capacity::Unlimited => usize::MAX,
         Capacity::Servers(servers) => servers,
@@ -50,7 +51,9 @@ impl Survey {
         let poisson = is_poisson(network);
         match network.shape() {
             Shape::Closed { size } => self.limit_is_exact(&network.nodes, Some(size)),
-            Shape::Open { .. } | Shape::SemiOpen { backlog: Some(0), .. } => poisson && contended(network, self.fcfs).is_none(),
+            Shape::Open { .. } | Shape::SemiOpen { backlog: Some(0), .. } => {
+                poisson && contended(network, self.fcfs).is_none()
+            }
             Shape::SemiOpen { .. } => poisson && network.nodes.len() == 1 && self.any.is_none(),
         }
     }

@@ -8,7 +8,8 @@ use crate::ir::{FigurePath, Network, NodeFigure, SystemFigure};
 pub fn overlay(network: &Network, known: &Solution, simulated: &mut Solution) {
     let exact = |figure: Option<Figure>| figure.filter(|figure| figure.basis == Basis::Exact);
     let system = SystemFigure::ALL.iter().map(|&figure| FigurePath::from(figure));
-    let nodes = (0..network.nodes.len()).flat_map(|node| NodeFigure::ALL.iter().map(move |&figure| (node, figure).into()));
+    let nodes =
+        (0..network.nodes.len()).flat_map(|node| NodeFigure::ALL.iter().map(move |&figure| (node, figure).into()));
     let passages = (0..network.passages.len()).map(FigurePath::Passage);
     let quantiles = (0..network.quantiles.len()).map(FigurePath::Quantile);
     for path in system.chain(nodes).chain(passages).chain(quantiles) {

@@ -80,7 +80,8 @@ impl Matrix {
         let censored = self.block(&back, &back).plus(&backward.times(&crossing));
         let back_back = censored.sojourns(&sum(&exits[back], excursion.gather(&exits[front])));
         let back_front = back_back.times(&excursion);
-        let halves = [(in_front.plus(&crossing.times(&back_front)), crossing.times(&back_back)), (back_front, back_back)];
+        let halves =
+            [(in_front.plus(&crossing.times(&back_front)), crossing.times(&back_back)), (back_front, back_back)];
         let rows = halves.iter().flat_map(|(left, right)| left.each_row().zip(right.each_row()));
         let mut entries = Vec::with_capacity(size * size);
         rows.for_each(|(left, right)| entries.extend(left.iter().chain(right)));

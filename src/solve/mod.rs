@@ -3,6 +3,7 @@
 mod anderson;
 mod assumptions;
 mod choice;
+mod closed_form;
 mod error;
 mod exact;
 mod figures;
@@ -20,13 +21,15 @@ mod refined;
 mod root;
 mod sim;
 mod solution;
+mod stability;
 mod traffic;
 
 pub use choice::{choose, exact_cost, methods};
 pub use error::{Failure, SolveError};
 pub use options::{Engine, Method, Monitor, Options, Unwatched};
-pub use prepared::{Prepared, keeps_up, solve};
+pub use prepared::{Prepared, solve};
 pub use solution::{Basis, Figure, Outcome, Simulation, Solution};
+pub use stability::keeps_up;
 
 #[cfg(test)]
 mod tests;

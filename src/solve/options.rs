@@ -57,7 +57,15 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::Auto, engine: Engine::Auto, seed: 1, precision: 0.02, customers: None, stream: 0, keep_exact: false }
+        Self {
+            method: Method::Auto,
+            engine: Engine::Auto,
+            seed: 1,
+            precision: 0.02,
+            customers: None,
+            stream: 0,
+            keep_exact: false,
+        }
     }
 }
 

@@ -45,7 +45,8 @@ impl Legs {
         let mut total = solution.get(SystemFigure::ExternalWait).unwrap_or(Figure::exact(0.0));
         for leg in &self.0 {
             let time = solution.get((leg.node, leg.time))?;
-            let varies = time.value > 0.0 && super::assumptions::is_contended(&network.nodes[leg.node], network.pool.size);
+            let varies =
+                time.value > 0.0 && super::assumptions::is_contended(&network.nodes[leg.node], network.pool.size);
             let basis = if leg.shared && varies && !visits_alike { Basis::Approximate } else { time.basis };
             total = Figure::new(total.value + leg.visits * time.value, total.basis.max(basis));
         }

@@ -75,7 +75,8 @@ fn linear_part(moves: &Moves, traffic: &Traffic, visits: &[f64], moments: &[Mome
 fn quadratic_part(moves: &Moves, visits: &[f64], product: &Product, moments: &[Moments], size: usize) -> f64 {
     let varies = |node: usize| moments[node].variance > 0.0;
     let nodes: Vec<_> = (0..visits.len()).filter(|&node| varies(node)).collect();
-    let right: Vec<_> = nodes.iter().map(|&node| -moments[node].spread / moments[node].variance.sqrt() / visits[node]).collect();
+    let right: Vec<_> =
+        nodes.iter().map(|&node| -moments[node].spread / moments[node].variance.sqrt() / visits[node]).collect();
     let coupling = Coupling::new(moves, product, moments, size);
 
     let mut unknowns = vec![0.0; visits.len()];
@@ -126,7 +127,9 @@ impl Coupling {
         let last: Vec<_> = (0..moments.len()).filter(|&node| varies(node) && moves.last[node] > 0.0).collect();
         let first: Vec<_> = moves.first.iter().filter(|&&(node, _)| varies(node)).collect();
         if last.len() * first.len() <= MOST_RESTARTS {
-            let restarts = last.iter().flat_map(|&from| first.iter().map(move |&&(to, chance)| (from, to, moves.last[from] * chance)));
+            let restarts = last
+                .iter()
+                .flat_map(|&from| first.iter().map(move |&&(to, chance)| (from, to, moves.last[from] * chance)));
             let mut links: Vec<_> = inner().chain(restarts.filter(couples)).collect();
             links.sort_by_key(|link| link.0);
             let pairs: Vec<_> = links.iter().map(|&(from, to, _)| (from, to)).collect();
@@ -145,6 +148,10 @@ impl Coupling {
         };
         let mut restarts: Vec<_> = (0..moments.len()).map(|node| (moves.last[node] * tie(node), 0.0)).collect();
         moves.first.iter().for_each(|&(node, chance)| restarts[node].1 = chance * tie(node));
-        Self { links: inner().map(|(from, to, chance)| (from, to, -chance * tie(from) * tie(to))).collect(), loops, restarts }
+        Self {
+            links: inner().map(|(from, to, chance)| (from, to, -chance * tie(from) * tie(to))).collect(),
+            loops,
+            restarts,
+        }
     }
 }

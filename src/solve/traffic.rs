@@ -81,7 +81,11 @@ impl Traffic {
             let entering: f64 = step.sources.iter().map(|&(from, chance)| visits[from] * chance).sum();
             visits[step.place] = entering / step.leaving;
         }
-        if visits.iter().all(|visits| visits.is_finite()) { Ok(visits.split_off(1)) } else { Err(SolveError::extreme()) }
+        if visits.iter().all(|visits| visits.is_finite()) {
+            Ok(visits.split_off(1))
+        } else {
+            Err(SolveError::extreme())
+        }
     }
 
     /// From each node, the mean sum of `costs` over the visits until the pool, its own included.
@@ -138,7 +142,11 @@ impl Core {
         // A small residual proves little where the core is rarely left; that all customers return does.
         let returning: f64 = visits.iter().zip(&self.to_pool).map(|(visits, chance)| visits * chance).sum();
         let scale = self.from_pool.iter().sum::<f64>() / returning;
-        if (scale - 1.0).abs() < 1e-7 { Ok(visits.iter().map(|visits| visits * scale).collect()) } else { Err(tangled()) }
+        if (scale - 1.0).abs() < 1e-7 {
+            Ok(visits.iter().map(|visits| visits * scale).collect())
+        } else {
+            Err(tangled())
+        }
     }
 
     fn backward(&self, costs: &[f64]) -> Result<Vec<f64>, SolveError> {
@@ -175,9 +183,17 @@ impl Core {
                 if sweep(&mut values) < 1e-14 {
                     return Ok(values);
                 }
-                relative.iter_mut().zip(&values).zip(&scales).for_each(|((relative, value), scale)| *relative = value / scale);
+                relative
+                    .iter_mut()
+                    .zip(&values)
+                    .zip(&scales)
+                    .for_each(|((relative, value), scale)| *relative = value / scale);
                 anderson.mix(&mut relative);
-                values.iter_mut().zip(&relative).zip(&scales).for_each(|((value, relative), scale)| *value = relative * scale);
+                values
+                    .iter_mut()
+                    .zip(&relative)
+                    .zip(&scales)
+                    .for_each(|((value, relative), scale)| *value = relative * scale);
             }
         }
         Err(tangled())

@@ -137,7 +137,8 @@ impl Product {
         let jobs: Vec<_> = tabled.iter().map(|&station| [(station, 0); 2]).collect();
         self.leave_out(&jobs, size, &mut |[(index, _), _], others| {
             let station = &self.stations[index];
-            let column = |weight: &dyn Fn(usize) -> f64| self.shares(&station.convolve(others, size, self.rising, weight));
+            let column =
+                |weight: &dyn Fn(usize) -> f64| self.shares(&station.convolve(others, size, self.rising, weight));
             let mut table = Table { idle: self.shares(others), ..Table::default() };
             if !station.is_single() {
                 table.excess = column(&|present| present.saturating_sub(station.servers()) as f64);
@@ -151,12 +152,14 @@ impl Product {
 
         let without_delay = |left_out: usize| {
             let demands = self.delays.iter().enumerate();
-            let demands = demands.map(|(delay, &(demand, copies))| demand * (copies - usize::from(delay == left_out)) as f64);
+            let demands =
+                demands.map(|(delay, &(demand, copies))| demand * (copies - usize::from(delay == left_out)) as f64);
             let mut others = poisson(demands.sum(), size);
             self.join_all(&mut others, size, self.rising);
             self.shares(&others)
         };
-        let delays_idle = (self.delays.len() <= MOST_DELAY_TABLES).then(|| (0..self.delays.len()).map(without_delay).collect());
+        let delays_idle =
+            (self.delays.len() <= MOST_DELAY_TABLES).then(|| (0..self.delays.len()).map(without_delay).collect());
         Ok(Tables { stations, delays_idle })
     }
 

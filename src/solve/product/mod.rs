@@ -60,7 +60,11 @@ impl Product {
         let ratios = constants.windows(2).map(|pair| (pair[0] / pair[1]).value());
         product.throughputs = std::iter::once(0.0).chain(ratios).collect();
         product.constants = constants;
-        if product.throughputs[1..].iter().all(|rate| rate.is_normal()) { Ok(product) } else { Err(SolveError::extreme()) }
+        if product.throughputs[1..].iter().all(|rate| rate.is_normal()) {
+            Ok(product)
+        } else {
+            Err(SolveError::extreme())
+        }
     }
 
     /// Gathers equal nodes, so that they share their work.

@@ -65,7 +65,8 @@ impl Product {
         let (easy, hard): (Vec<_>, Vec<_>) =
             keys.iter().partition(|&&(a, b)| self.stations[a].is_single() || self.stations[b].is_single());
         let work = |size: usize| {
-            let each = hard.iter().flat_map(|&(a, b)| [a, b]).map(|station| self.stations[station].work(size, self.rising));
+            let each =
+                hard.iter().flat_map(|&(a, b)| [a, b]).map(|station| self.stations[station].work(size, self.rising));
             (easy.len() * size) as f64 + each.sum::<f64>() * (hard.len() as f64 + 1.0).log2()
         };
         if work(size) > MOST_WORK {
@@ -75,8 +76,10 @@ impl Product {
             easy.iter().map(|&pair| (pair, self.product_with_single(tables, pair, size - 1))).collect();
         if !hard.is_empty() {
             // The other sizes of a sweep ask for the same pairs.
-            let shared = (work(self.size()) <= MOST_WORK).then(|| self.joint.get_or_init(|| self.products(&hard, self.size())));
-            let mut read = |all: &FxHashMap<_, Vec<f64>>| products.extend(hard.iter().map(|pair| (*pair, all[pair][size - 1])));
+            let shared =
+                (work(self.size()) <= MOST_WORK).then(|| self.joint.get_or_init(|| self.products(&hard, self.size())));
+            let mut read =
+                |all: &FxHashMap<_, Vec<f64>>| products.extend(hard.iter().map(|pair| (*pair, all[pair][size - 1])));
             match shared.filter(|all| hard.iter().all(|pair| all.contains_key(pair))) {
                 Some(all) => read(all),
                 None => read(&self.products(&hard, size)),

@@ -23,7 +23,10 @@ pub struct Station {
 pub enum Speed {
     Servers(usize),
     /// At least two entries, of which the last two differ. `rising`: none is below the one before.
-    Listed { speeds: Arc<[f64]>, rising: bool },
+    Listed {
+        speeds: Arc<[f64]>,
+        rising: bool,
+    },
 }
 
 impl Station {

@@ -1,0 +1,100 @@
+//! The chain solved with dense matrices: logarithmic reduction (Latouche and Ramaswami) for an
+//! unbounded queue, then elimination of the levels from the top.
+//!
+//! Nothing is subtracted, so stiff rates and loads next to 1 do no harm. Time grows with the cube of
+//! the phases.
+
+use super::space::{Space, normalise};
+use super::{Stationary, Task, distance};
+use crate::solve::SolveError;
+use crate::solve::matrix::Matrix;
+
+/// The most levels of an unbounded queue to list before the rest is summed.
+const MOST_LISTED: usize = 4000;
+
+pub fn solve(space: &Space, task: &Task) -> Result<Stationary, SolveError> {
+    let (full, rate) = (space.full(), task.rate);
+    let (inner, restarts) = (full.inner.dense(full.states()), space.restarts.dense(full.states()));
+    let waiting = task.backlog.unwrap_or(0);
+
+    // `censored` has the rates within a level, with the excursions above it cut out. Each of `steps`
+    // takes a level's chances to those of the next.
+    let mut steps = Vec::new();
+    let mut censored = match task.backlog {
+        Some(_) => inner.clone(),
+        None => first_return(&inner, &restarts, &full.completing, task)?.scaled(rate).plus(&inner),
+    };
+    for level in 0..waiting {
+        task.report(level as f64 / waiting as f64)?;
+        let step = censored.sojourns(&full.completing).scaled(rate);
+        censored = step.times(&restarts).plus(&inner);
+        steps.push(step);
+    }
+    let mut repeating = None;
+    for pair in space.levels.windows(2).rev() {
+        task.report(1.0)?;
+        let (below, level) = (&pair[0], &pair[1]);
+        let times = censored.sojourns(&level.completing).scaled(rate);
+        let step = level.entering.dense(below.states()).times(&times);
+        censored = step.times(&level.leaving.dense(level.states())).plus(&below.inner.dense(below.states()));
+        steps.push(step);
+        repeating.get_or_insert(times);
+    }
+
+    let (mut shapes, mut ratios) = (vec![vec![1.0]], Vec::new());
+    let mut climb = |step: &Matrix| {
+        let mut shape = step.carry(&shapes[shapes.len() - 1]);
+        ratios.push(normalise(&mut shape));
+        let change = distance(&shape, &shapes[shapes.len() - 1]);
+        shapes.push(shape);
+        change
+    };
+    steps.iter().rev().for_each(|step| _ = climb(step));
+    let (mut beyond, mut geometric) = (0.0, true);
+    if let Some(step) = repeating.filter(|_| task.backlog.is_none()) {
+        geometric = (0..MOST_LISTED).any(|_| climb(&step) < 1e-11);
+        let (last, ratio) = (shapes.last_mut().expect("there are levels"), ratios.last_mut().expect("there are steps"));
+        let distances = sum_tail(last, step);
+        let total = normalise(last);
+        (*ratio, beyond) = (*ratio * total, distances / total);
+    }
+    Ok(Stationary::new(shapes, &ratios, beyond, geometric))
+}
+
+/// From each phase, the phase in which the queue first becomes one shorter. Each round doubles the
+/// height of the excursions that are accounted for.
+fn first_return(inner: &Matrix, restarts: &Matrix, completing: &[f64], task: &Task) -> Result<Matrix, SolveError> {
+    let times = inner.sojourns(&completing.iter().map(|completing| completing + task.rate).collect::<Vec<_>>());
+    let (mut down, mut up) = (times.times(restarts), times.scaled(task.rate));
+    let (mut returned, mut away) = (down.clone(), up.clone());
+    for round in 0..128 {
+        if away.row_sums().iter().all(|&chance| chance < 1e-18) {
+            return Ok(returned);
+        }
+        task.report(f64::from(round) / f64::from(round + 4))?;
+        let (twice_up, twice_down) = (up.times(&up), down.times(&down));
+        let exits: Vec<_> = twice_up.row_sums().iter().zip(twice_down.row_sums()).map(|(up, down)| up + down).collect();
+        let stays = up.times(&down).plus(&down.times(&up)).sojourns(&exits);
+        (up, down) = (stays.times(&twice_up), stays.times(&twice_down));
+        returned = returned.plus(&away.times(&down));
+        away = away.times(&up);
+    }
+    Err(super::not_converged("the queue's excursions do not end"))
+}
+
+/// Replaces `chances` by Σ chances · step^k, and returns the total of Σ k · chances · step^k.
+fn sum_tail(chances: &mut [f64], mut step: Matrix) -> f64 {
+    let (mut weighted, mut levels) = (vec![0.0; chances.len()], 1.0);
+    for _ in 0..128 {
+        let shifted: Vec<_> =
+            weighted.iter().zip(&*chances).map(|(weighted, chance)| weighted + levels * chance).collect();
+        weighted.iter_mut().zip(step.carry(&shifted)).for_each(|(sum, more)| *sum += more);
+        let further = step.carry(chances);
+        chances.iter_mut().zip(&further).for_each(|(sum, more)| *sum += more);
+        if step.row_sums().iter().all(|&sum| sum < 1e-10) {
+            return weighted.iter().sum();
+        }
+        (step, levels) = (step.times(&step), 2.0 * levels);
+    }
+    f64::NAN
+}
