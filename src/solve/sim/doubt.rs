@@ -64,8 +64,8 @@ impl<'a> Doubt<'a> {
         self.sample.customers() as f64 * level.min(1.0 - level) < FEW
     }
 
-    /// What to add to the half-width of a figure.
-    pub fn about(&self, path: FigurePath, value: f64) -> f64 {
+    /// What to add to the jackknife's half-width of a figure.
+    pub fn about(&self, path: FigurePath, value: f64, half_width: f64) -> f64 {
         let throughput = self.dynamics.throughput;
         let missed = match path {
             FigurePath::System(SystemFigure::Response) | FigurePath::Passage(_) => self.missed_work + self.missed_wait,
@@ -73,7 +73,7 @@ impl<'a> Doubt<'a> {
             FigurePath::System(SystemFigure::ExternalQueue) => self.missed_wait * throughput,
             FigurePath::Quantile(quantile) if self.is_too_far_out(quantile) => return value.max(self.typical_wait()),
             FigurePath::Quantile(quantile) => {
-                return self.sample.all().quantile(quantile).map_or(0.0, |read| read.blur);
+                return self.sample.quantile_reach(quantile).map_or(0.0, |reach| (reach - half_width).max(0.0));
             }
             _ => 0.0,
         };

@@ -1,6 +1,8 @@
 //! What can be said of a network's behaviour before it runs: roughly how full it gets, and how long it
 //! takes to forget how it started. These are orders of magnitude that size a run; no figure uses them.
 
+use rustc_hash::FxHashMap;
+
 use crate::ir::{Arrivals, Capacity, Network, Node, Shape};
 
 /// A node that holds less than this share of the resources is not waited for.
@@ -25,7 +27,11 @@ pub struct Dynamics {
 pub enum Cause {
     Filling,
     Load,
-    Node(usize),
+    Bursts,
+    /// A node's long times.
+    Times(usize),
+    /// A node's queue, and its load.
+    Queue(usize, f64),
 }
 
 /// One node as a queue of its own, under a given throughput of customers.
@@ -66,6 +72,24 @@ pub fn bottleneck(network: &Network, visits: &[f64]) -> f64 {
     queues.map(|queue| queue.capacity()).fold(f64::INFINITY, f64::min)
 }
 
+/// The shortest and the longest mean time, at any speed, of a service or a gap between arrivals.
+pub fn time_range(network: &Network) -> (f64, f64) {
+    let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
+    // Many nodes may share one long list of speeds.
+    let mut lists = FxHashMap::default();
+    let times = network.nodes.iter().flat_map(|node| {
+        let (slowest, fastest) = match &node.capacity {
+            Capacity::Speedup(speeds) => {
+                *lists.entry(speeds.as_ptr()).or_insert_with(|| speeds.iter().copied().fold((1.0, 1.0), widen))
+            }
+            _ => (1.0, 1.0),
+        };
+        [node.timing.mean() / slowest, node.timing.mean() / fastest]
+    });
+    let gap = if let Arrivals::Stream { gap, .. } = &network.arrivals { Some(gap.mean()) } else { None };
+    times.chain(gap).fold((f64::INFINITY, 0.0), widen)
+}
+
 /// The relaxation of a queue with Poisson arrivals and exponential service, in customers.
 fn relaxation(load: f64) -> f64 {
     load / ((1.0 - load.sqrt()) * (1.0 - load.sqrt()))
@@ -94,30 +118,38 @@ impl Dynamics {
         let mut memory = (1.0 + population, Cause::Filling);
         let mut consider =
             |customers: f64, cause| memory = if customers > memory.0 { (customers, cause) } else { memory };
-        let mut variability = burstiness.max(1.0);
+        let mut variability = (burstiness.max(1.0), Cause::Bursts);
         for (index, queue) in queues.iter().enumerate() {
             if queue.population(inner) < NEGLIGIBLE * population.min(1.0) {
                 continue;
             }
             let spread = ((1.0 + queue.node.timing.scv()) / 2.0).max(1.0);
             let share = (queue.visits * queue.time() / work).max(inner / queue.capacity());
-            variability = variability.max(share * share * spread / queue.visits.min(1.0));
-            consider(throughput * queue.time() * spread, Cause::Node(index));
+            let own_variability = share * share * spread / queue.visits.min(1.0);
+            if own_variability > variability.0 {
+                variability = (own_variability, Cause::Times(index));
+            }
+            consider(throughput * queue.time() * spread, Cause::Times(index));
             if Some(index) != rest {
                 let own = inner / queue.capacity();
                 let mixing = (relaxation(own) * spread.max(burstiness)).min(size * size / 8.0);
                 // A closed network starts with its resources at the wrong nodes.
                 let draining = if rate.is_finite() { 0.0 } else { (size * own / (1.0 - own)).min(size * size) / 4.0 };
-                consider((mixing + draining) / queue.visits.min(1.0), Cause::Node(index));
+                let cause = if spread > relaxation(own) { Cause::Times(index) } else { Cause::Queue(index, own) };
+                consider((mixing + draining) / queue.visits.min(1.0), cause);
             }
         }
         if let Shape::SemiOpen { backlog, .. } = network.shape() {
             let room = backlog.map_or(f64::INFINITY, |backlog| backlog as f64 + size);
             let filling = if load > 1.0 { room / (load - 1.0) / 2.0 } else { 0.0 };
-            let customers = (relaxation(load) * variability + filling).min(room * room / 4.0);
-            consider(customers, if filling > relaxation(load) { Cause::Filling } else { Cause::Load });
+            let customers = (relaxation(load) * variability.0 + filling).min(room * room / 4.0);
+            let causes = [(filling, Cause::Filling), (relaxation(load), Cause::Load), variability];
+            consider(
+                customers,
+                causes.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Cause::Load, |most| most.1),
+            );
         }
-        consider(burstiness, Cause::Filling);
+        consider(burstiness, Cause::Bursts);
         let events = visits.iter().sum::<f64>() + 1.0 + if rate.is_finite() { load.max(1.0) } else { 0.0 };
         Self { throughput, population, load, events, memory: memory.0, slowest: memory.1 }
     }

@@ -71,7 +71,7 @@ pub fn estimate(sample: &Sample, doubt: &Doubt, given: &Solution) -> Solution {
         let measured = || {
             let (value, half_width) = sample.interval(path)?;
             let value = value.clamp(0.0, if is_share(path) { 1.0 } else { f64::MAX });
-            Some(simulated(value, half_width + doubt.about(path, value)))
+            Some(simulated(value, half_width + doubt.about(path, value, half_width)))
         };
         solution.set(path, fixed.map(Figure::exact).or_else(measured));
     }

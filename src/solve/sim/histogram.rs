@@ -17,6 +17,8 @@ pub struct Histogram {
     bins: Vec<Bin>,
 }
 
+pub static NO_TIMES: Histogram = Histogram { zeros: 0.0, first: 0, bins: Vec::new() };
+
 /// A quantile, and how far off the width of the bins may have put it.
 pub struct Reading {
     pub value: f64,
@@ -72,7 +74,17 @@ impl Histogram {
     }
 
     fn count(&self) -> f64 {
-        self.zeros + self.bins.iter().map(|bin| bin.count).sum::<f64>()
+        self.count_below(usize::MAX)
+    }
+
+    fn count_below(&self, end: usize) -> f64 {
+        self.zeros + self.bins.iter().take(end.saturating_sub(self.first)).map(|bin| bin.count).sum::<f64>()
+    }
+
+    /// The share of these times, without those of `part`, up to the end of the bin of `time`.
+    pub fn share_up_to(&self, time: f64, part: &Self) -> f64 {
+        let end = (time.to_bits() >> DROPPED_BITS) as usize + 1;
+        (self.count_below(end) - part.count_below(end)) / (self.count() - part.count())
     }
 
     /// The quantile of these times without those of `part`, or `None` if none are left.

@@ -1,17 +1,21 @@
 //! Chooses the engine, the replications, their warm-up and the cap on effort, from the model and the
 //! options alone, or refuses a run that could not give an honest answer.
 
-use super::dynamics::{Cause, Dynamics};
+use std::ops::RangeInclusive;
+
+use super::dynamics::{Cause, Dynamics, time_range};
 use super::event::MOST_RESOURCES;
 use super::vector;
-use super::words::count;
+use super::words::{count, load};
 use crate::ir::{Arrivals, Capacity, Discipline, Network};
 use crate::solve::{Engine, Failure, Options, SolveError};
 
 /// The cap, in events of the event engine on a small model: about ten seconds on two cores.
 pub const EFFORT: f64 = 1.2e9;
-/// No run is shorter than this share of the cap, since the intervals of short runs are too narrow.
-const LEAST_EFFORT: f64 = 1e-3;
+/// No run is shorter than this, since the intervals of short runs are too narrow.
+const LEAST_EFFORT: f64 = 1.2e6;
+/// The replications are brought level after this much.
+const LAP_EFFORT: f64 = 3e7;
 /// A number of customers that would take more caps than this, some days, is refused.
 const MOST_CAPS: f64 = 3e4;
 /// The warm-up, in memories of the model.
@@ -19,10 +23,14 @@ const MEMORIES: f64 = 5.0;
 const LEAST_WARM_UP: f64 = 200.0;
 /// A warm-up that the cap cuts to less than this share would leave nothing worth reporting.
 const LEAST_SHARE: f64 = 0.4;
+/// Over fewer memories than this, the estimates are too skewed for their intervals.
+pub const FEWEST_MEMORIES: f64 = 100.0;
+const EVENT_REPLICATIONS: RangeInclusive<usize> = 4..=64;
+const VECTOR_REPLICATIONS: RangeInclusive<usize> = 2 * vector::LANES..=8 * vector::LANES;
 const MEMORY_BUDGET: f64 = 256e6;
 const MEMORY_LIMIT: f64 = 1.5e9;
 /// Squares of times, added over a run, must fit a float.
-const TIMES: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
+const EXTREME: f64 = 1e100;
 
 pub struct Plan {
     pub engine: Engine,
@@ -45,23 +53,14 @@ impl Plan {
     /// `effort` is the cap.
     pub fn new(network: &Network, dynamics: &Dynamics, options: &Options, effort: f64) -> Result<Self, SolveError> {
         check_times(network)?;
-        let needed = (MEMORIES * dynamics.memory).max(LEAST_WARM_UP).ceil();
-        let event_cost = event_cost(network, dynamics);
+        let needed = warm_up(dynamics);
         let engine = match options.engine {
             Engine::Event => Engine::Event,
             Engine::Vector => vector::check(network).map(|()| Engine::Vector)?,
-            Engine::Auto => {
-                // The vector engine has many more replications to warm up.
-                let length = options.customers.map_or(400.0 * needed, |customers| customers as f64);
-                let total = |cost, replications: usize| cost * (length + replications as f64 * needed);
-                let cost = vector::cost(network);
-                let faster = total(cost, 2 * vector::LANES) < total(event_cost, 8)
-                    && cost * (2 * vector::LANES) as f64
-                        <= (4.0 * event_cost).max(effort / (2.0 * needed * dynamics.events));
-                if faster && vector::check(network).is_ok() { Engine::Vector } else { Engine::Event }
-            }
+            Engine::Auto if vector_pays(network, dynamics, options, effort) => Engine::Vector,
+            Engine::Auto => Engine::Event,
         };
-        let cost = if engine == Engine::Vector { vector::cost(network) } else { event_cost };
+        let cost = if engine == Engine::Vector { vector::cost(network) } else { event_cost(network, dynamics) };
         let cap = effort / (cost * dynamics.events);
         let asked = options.customers.map(|customers| customers as f64);
         if asked.is_some_and(|asked| asked < 2.0) {
@@ -74,8 +73,8 @@ impl Plan {
         }
 
         // More replications give steadier intervals and use more cores, but each has to warm up.
-        let (fewest, mut replications) =
-            if engine == Engine::Vector { (2 * vector::LANES, 8 * vector::LANES) } else { (4, 64) };
+        let range = if engine == Engine::Vector { VECTOR_REPLICATIONS } else { EVENT_REPLICATIONS };
+        let (fewest, mut replications) = range.into_inner();
         let bytes = bytes(network, dynamics, engine);
         let expected = asked.unwrap_or((needed / options.precision / options.precision).min(cap));
         let too_many = |replications: usize| {
@@ -89,29 +88,29 @@ impl Plan {
             replications /= 2;
         }
         let all = replications as f64;
-        if all * bytes > MEMORY_LIMIT || dynamics.population > MOST_RESOURCES as f64 / 2.0 {
-            let message = format!(
-                "simulating {} resources at {} nodes would take too much memory",
-                count(dynamics.population),
-                count(network.nodes.len() as f64)
-            );
-            return Err(SolveError::new(Failure::TooLarge, message, "`--method refined` answers at once"));
-        }
-
         let warm_up = needed.min((asked.unwrap_or(0.0).max(cap / 2.0) / all).floor());
         let most = asked.unwrap_or((cap - all * warm_up).max(all));
-        let least = asked.unwrap_or((all * warm_up).max(LEAST_EFFORT * EFFORT / effort * cap).min(most));
+        let least = (all * warm_up).max(FEWEST_MEMORIES * dynamics.memory).max(LEAST_EFFORT / effort * cap);
+        let least = asked.unwrap_or(least.ceil().min(most));
         let expected_events = (warm_up + most / all + dynamics.population) * dynamics.events;
-        Ok(Self {
+        let plan = Self {
             engine,
             replications,
             warm_up: warm_up as u64,
             settled: warm_up / needed,
             least: least as u64,
             most: most as u64,
-            lap: (cap * EFFORT / effort / 32.0).max(all) as u64,
+            lap: (LAP_EFFORT / effort * cap).max(all) as u64,
             patience: (3.0 * expected_events).max(effort / cost / all) as u64,
-        })
+        };
+        if all * bytes > MEMORY_LIMIT || dynamics.population > MOST_RESOURCES as f64 / 2.0 {
+            let congested = plan.refusal(network, dynamics).filter(|_| matches!(dynamics.slowest, Cause::Queue(..)));
+            let message =
+                format!("simulating {} resources at once would take too much memory", count(dynamics.population));
+            let message = congested.map_or(message, |refusal| refusal.message);
+            return Err(SolveError::new(Failure::TooLarge, message, "`--method refined` answers at once"));
+        }
+        Ok(plan)
     }
 
     /// Why the run could not warm up within its cap, if so.
@@ -119,14 +118,16 @@ impl Plan {
         if self.settled >= LEAST_SHARE {
             return None;
         }
-        let needed = (MEMORIES * dynamics.memory).max(LEAST_WARM_UP);
+        let needed = warm_up(dynamics);
         let reason = match dynamics.slowest {
             _ if needed == LEAST_WARM_UP || dynamics.events > needed => {
                 format!("each customer served takes about {} events", count(dynamics.events))
             }
-            Cause::Load => format!("the load is {} of the limit", super::words::load(dynamics.load)),
+            Cause::Load => format!("the load is {} of the limit", load(dynamics.load)),
             Cause::Filling => "the network takes long to fill".to_owned(),
-            Cause::Node(node) => format!("`{}` changes very slowly", network.nodes[node].name),
+            Cause::Bursts => "the arrivals are very irregular".to_owned(),
+            Cause::Times(node) => format!("`{}` has very long or very variable times", network.nodes[node].name),
+            Cause::Queue(node, busy) => format!("`{}` is {} busy", network.nodes[node].name, load(busy)),
         };
         let message = format!(
             "the model is too slow to simulate: {reason}, and each replication needs {} customers to settle, where the cap on effort allows {}",
@@ -142,22 +143,30 @@ impl Plan {
     }
 }
 
+/// The customers that a replication needs to settle.
+fn warm_up(dynamics: &Dynamics) -> f64 {
+    (MEMORIES * dynamics.memory).max(LEAST_WARM_UP).ceil()
+}
+
+/// Whether the vector engine covers the model and is faster, although it has more replications to warm up.
+fn vector_pays(network: &Network, dynamics: &Dynamics, options: &Options, effort: f64) -> bool {
+    let (event, vector, warm_up) = (event_cost(network, dynamics), vector::cost(network), warm_up(dynamics));
+    let (event_start, vector_start) = (*EVENT_REPLICATIONS.start() as f64, *VECTOR_REPLICATIONS.start() as f64);
+    let length = options.customers.map_or(400.0 * warm_up, |customers| customers as f64);
+    // Twice the cost, as on a processor with narrower registers.
+    let faster = 2.0 * vector * (length + vector_start * warm_up) < event * (length + 2.0 * event_start * warm_up);
+    let settles = vector * vector_start <= (event * event_start).max(effort / (2.0 * warm_up * dynamics.events));
+    faster && settles && vector::check(network).is_ok()
+}
+
 fn check_times(network: &Network) -> Result<(), SolveError> {
-    let refuse = |what: &str| {
-        let message = format!("{what} too long, too short or too variable to simulate");
-        Err(SolveError::new(Failure::NotApplicable, message, "keep mean times between 1e-100 s and 1e100 s"))
-    };
-    let fits = |mean: f64, scv: f64| TIMES.contains(&mean) && scv < *TIMES.end();
-    for node in network.nodes.iter() {
-        let speeds = if let Capacity::Speedup(speeds) = &node.capacity { &speeds[..] } else { &[1.0] };
-        if !speeds.iter().all(|speed| fits(node.timing.mean() / speed, node.timing.scv())) {
-            return refuse(&format!("the times at `{}` are", node.name));
-        }
+    let (shortest, longest) = time_range(network);
+    let gap = if let Arrivals::Stream { gap, .. } = &network.arrivals { Some(gap) } else { None };
+    let mut timings = network.nodes.iter().map(|node| &node.timing).chain(gap);
+    if shortest >= 1.0 / EXTREME && longest <= EXTREME && timings.all(|timing| timing.scv() <= EXTREME) {
+        return Ok(());
     }
-    match &network.arrivals {
-        Arrivals::Stream { gap, .. } if !fits(gap.mean(), gap.scv()) => refuse("the times between arrivals are"),
-        _ => Ok(()),
-    }
+    Err(SolveError::extreme())
 }
 
 /// The cost of an event where the warehouse's is 1. It grows as the state outgrows the caches.
@@ -170,8 +179,8 @@ fn event_cost(network: &Network, dynamics: &Dynamics) -> f64 {
     let general = network.nodes.iter().any(|node| !node.timing.is_exponential());
     let targets: usize = network.passages.iter().map(|passage| passage.targets.len()).sum();
     let own = 1.0 + 0.6 * f64::from(paced) + 0.3 * f64::from(general) + 0.2 * (targets / network.nodes.len()) as f64;
-    let resources = 0.1 * beyond(dynamics.population, 32.0) + 0.8 * beyond(dynamics.population, 16_384.0);
-    own * (1.0 + resources) + 0.4 * beyond((network.nodes.len() + network.routes.len() / 8) as f64, 4096.0)
+    let resources = 0.1 * beyond(dynamics.population, 32.0) + 2.0 * beyond(dynamics.population, 16_384.0);
+    own * (1.0 + resources) + 0.7 * beyond((network.nodes.len() + network.routes.len() / 8) as f64, 4096.0)
 }
 
 /// The memory of one replication.

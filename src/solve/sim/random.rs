@@ -6,11 +6,15 @@
 use std::sync::LazyLock;
 
 use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::Xoroshiro128PlusPlus;
 
 use crate::solve::Options;
 
 const LAYERS: usize = 256;
+/// A float takes 53 bits of a draw.
+const DRAWS: f64 = (1u64 << 53) as f64;
+/// The most that the exponential density sags below the diagonal of a wedge, as a share of its height.
+const SAG: f64 = 0.1;
 
 static EXPONENTIAL: LazyLock<Ziggurat> =
     LazyLock::new(|| Ziggurat::new(7.697_117_470_131_05, 3.949_659_822_581_557e-3, decay, |y| -libm::log(y)));
@@ -28,8 +32,10 @@ fn bell(x: f64) -> f64 {
 
 /// Layers of equal area under a falling density. Layer 0 includes the tail.
 struct Ziggurat {
-    edge: [f64; LAYERS + 1],
+    tail: f64,
     height: [f64; LAYERS + 1],
+    /// The length that one unit of a draw stands for, and the draws that lie wholly under the layer above.
+    throws: [(f64, u64); LAYERS],
 }
 
 impl Ziggurat {
@@ -39,15 +45,16 @@ impl Ziggurat {
         for layer in 2..LAYERS {
             edge[layer] = inverse(density(edge[layer - 1]) + area / edge[layer - 1]);
         }
-        Self { edge, height: edge.map(density) }
+        let throws = std::array::from_fn(|layer| (edge[layer] / DRAWS, (edge[layer + 1] / edge[layer] * DRAWS) as u64));
+        Self { tail, height: edge.map(density), throws }
     }
 
     /// A layer, a point along it, and whether that point is certainly under the density.
     #[inline(always)]
     fn throw(&self, bits: u64) -> (usize, f64, bool) {
         let layer = usize::from(bits as u8);
-        let x = unit(bits) * self.edge[layer];
-        (layer, x, x < self.edge[layer + 1])
+        let (draw, (unit, inner)) = (bits >> 11, self.throws[layer]);
+        (layer, draw as i64 as f64 * unit, draw < inner)
     }
 
     fn height_within(&self, layer: usize, share: f64) -> f64 {
@@ -55,15 +62,10 @@ impl Ziggurat {
     }
 }
 
-#[inline(always)]
-fn unit(bits: u64) -> f64 {
-    (bits >> 11) as i64 as f64 / (1u64 << 53) as f64
-}
-
 /// One stream of random numbers.
 #[derive(Clone)]
 pub struct Random {
-    generator: Xoshiro256PlusPlus,
+    generator: Xoroshiro128PlusPlus,
     exponential: &'static Ziggurat,
     normal: &'static Ziggurat,
 }
@@ -71,8 +73,8 @@ pub struct Random {
 impl Random {
     /// The source of all streams of one evaluation.
     pub fn new(options: &Options) -> Self {
-        let key = Xoshiro256PlusPlus::seed_from_u64(options.seed).next_u64();
-        let generator = Xoshiro256PlusPlus::seed_from_u64(key ^ options.stream);
+        let key = Xoroshiro128PlusPlus::seed_from_u64(options.seed).next_u64();
+        let generator = Xoroshiro128PlusPlus::seed_from_u64(key ^ options.stream);
         Self { generator, exponential: &EXPONENTIAL, normal: &NORMAL }
     }
 
@@ -91,7 +93,7 @@ impl Random {
     /// From 0 up to, but not including, 1.
     #[inline(always)]
     pub fn uniform(&mut self) -> f64 {
-        unit(self.bits())
+        (self.bits() >> 11) as i64 as f64 / DRAWS
     }
 
     /// A whole number below `count`, and a fraction of 2⁶⁴ that is independent of it.
@@ -111,12 +113,15 @@ impl Random {
     #[cold]
     fn exponential_edge(&mut self, layer: usize, x: f64) -> f64 {
         if layer == 0 {
-            self.exponential.edge[1] + self.exponential()
-        } else if self.exponential.height_within(layer, self.uniform()) < decay(x) {
-            x
-        } else {
-            self.exponential()
+            return self.exponential.tail + self.exponential();
         }
+        // The density runs under the wedge's diagonal, and close to it, so few points need working out.
+        let (Ziggurat { throws, .. }, share) = (self.exponential, self.uniform());
+        let outer = throws[layer].0 * DRAWS;
+        let diagonal = (outer - x) / (outer - throws[layer].0 * throws[layer].1 as f64);
+        let under =
+            share < diagonal - SAG || (share < diagonal && self.exponential.height_within(layer, share) < decay(x));
+        if under { x } else { self.exponential() }
     }
 
     /// Normal with mean 0 and variance 1.
@@ -133,7 +138,7 @@ impl Random {
         if layer > 0 {
             return if self.normal.height_within(layer, self.uniform()) < bell(x) { x } else { self.normal().abs() };
         }
-        let tail = self.normal.edge[1];
+        let tail = self.normal.tail;
         loop {
             let beyond = self.exponential() / tail;
             if beyond * beyond < 2.0 * self.exponential() {

@@ -3,7 +3,7 @@
 use super::doubt::Doubt;
 use super::dynamics::Dynamics;
 use super::estimate::least_precise;
-use super::plan::Plan;
+use super::plan::{FEWEST_MEMORIES, Plan};
 use super::run::Ending;
 use super::sample::Sample;
 use super::saturation::Limit;
@@ -13,8 +13,6 @@ use crate::solve::{Basis, Failure, Options, Simulation, Solution, SolveError};
 
 /// Nodes named in one warning.
 const NAMED: usize = 3;
-/// Over fewer memories of the model than this, the estimates are too skewed for their intervals.
-const FEW_MEMORIES: f64 = 100.0;
 
 pub fn simulation(sample: &Sample, plan: &Plan, options: &Options) -> Simulation {
     Simulation {
@@ -66,10 +64,10 @@ pub fn too_close(limit: &Limit, rate: f64) -> String {
 /// Warns of what the run saw too little of.
 pub fn rarities(sample: &Sample, doubt: &Doubt, dynamics: &Dynamics, solution: &mut Solution) {
     let network = sample.network;
-    if (sample.customers() as f64) < FEW_MEMORIES * dynamics.memory {
+    if (sample.customers() as f64) < FEWEST_MEMORIES * dynamics.memory {
         solution.warnings.push(format!(
             "the run is short for this model, so its intervals may be too narrow; {} customers would be enough",
-            count(FEW_MEMORIES * dynamics.memory)
+            count(FEWEST_MEMORIES * dynamics.memory)
         ));
     }
     if !doubt.rare.is_empty() {
@@ -91,6 +89,13 @@ pub fn rarities(sample: &Sample, doubt: &Doubt, dynamics: &Dynamics, solution: &
                 .warnings
                 .push(format!("too few customers {what} to estimate `{path}`: read its interval as an upper bound"));
         }
+    }
+    if dynamics.load > 1.0 && doubt.is_unseen(SystemFigure::PLost.into()) {
+        solution.warnings.push(
+            "once full, this network serves fewer customers than arrive and may stay full, but the run \
+             hardly ever saw that: its figures describe the time before it jams"
+                .into(),
+        );
     }
     if (0..network.quantiles.len()).any(|quantile| doubt.is_too_far_out(quantile)) {
         solution.warnings.push("too few customers fell beyond a quantile to estimate it; raise `--customers`".into());

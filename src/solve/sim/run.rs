@@ -119,7 +119,9 @@ impl<'a> Run<'a> {
                 return Ok((outcome, ending));
             }
             expected = (served as f64 * MARGIN * width * width).min(plan.most as f64);
-            goal = plan.most.min(expected.min(served as f64 * MOST_GROWTH).ceil() as u64);
+            // From far off, go half way and look again.
+            let aim = if expected > 4.0 * served as f64 { expected / 2.0 } else { expected };
+            goal = plan.most.min(aim.min(served as f64 * MOST_GROWTH).ceil() as u64);
         }
     }
 

@@ -3,9 +3,9 @@
 //! A figure is a ratio of sums over all replications, so short replications do not bias it. Leaving
 //! out one replication at a time shows how much it varies, and does the same for any formula over figures.
 
-use super::histogram::{Histogram, Reading};
+use super::histogram::{Histogram, NO_TIMES, Reading};
 use super::tally::{NodeSum, PassageSum, SystemSum, Tally, histogram_of};
-use crate::ir::{Capacity, FigurePath, Network, NodeFigure, SystemFigure};
+use crate::ir::{Capacity, Duration, FigurePath, Network, NodeFigure, Quantile, SystemFigure};
 
 pub struct Sample<'a> {
     pub network: &'a Network,
@@ -64,6 +64,24 @@ impl<'a> Sample<'a> {
         let changes = self.all_but_each().map(|view| view.figure(path).map(|other| (other - value) * (other - value)));
         Some((value, self.half_width(changes.sum::<Option<f64>>()?)))
     }
+
+    /// How far off a quantile may be by Woodruff's method, which reads the histogram at both ends of the
+    /// level's interval. Unlike the jackknife it sees a jump close by, as between two constant times.
+    pub fn quantile_reach(&self, quantile: usize) -> Option<f64> {
+        let Quantile { of, level } = self.network.quantiles[quantile];
+        let times = &self.total.histograms[histogram_of(of)];
+        let Reading { value, blur } = times.quantile(level, &NO_TIMES)?;
+        let share = |view: View| times.share_up_to(value, view.histograms(of).1);
+        // At the level of a jump, the share just before it is the one in doubt.
+        let before = |view: View| times.share_up_to(value - 2.0 * blur, view.histograms(of).1);
+        let spread = |share: &dyn Fn(View) -> f64| {
+            let all = share(self.all());
+            self.half_width(self.all_but_each().map(|view| (share(view) - all) * (share(view) - all)).sum())
+        };
+        let ends = [level - spread(&before), level + spread(&share)];
+        let [low, high] = ends.map(|level| times.quantile(level.clamp(0.0, 1.0), &NO_TIMES).map(|end| end.value));
+        Some(blur + (value - low?).max(high? - value))
+    }
 }
 
 impl View<'_> {
@@ -81,16 +99,19 @@ impl View<'_> {
                 let sum = |sum: PassageSum| self.sum(|tally| tally.passages[passage][sum as usize]);
                 sum(PassageSum::Time) / sum(PassageSum::Count)
             }
-            FigurePath::Quantile(quantile) => self.quantile(quantile)?.value,
+            FigurePath::Quantile(quantile) => {
+                let Quantile { of, level } = self.network.quantiles[quantile];
+                let (whole, part) = self.histograms(of);
+                whole.quantile(level, part)?.value
+            }
             FigurePath::Measure(_) => return None,
         };
         value.is_finite().then_some(value)
     }
 
-    pub fn quantile(&self, quantile: usize) -> Option<Reading> {
-        let quantile = self.network.quantiles[quantile];
-        let (index, none) = (histogram_of(quantile.of), Histogram::default());
-        self.whole.histograms[index].quantile(quantile.level, self.part.map_or(&none, |part| &part.histograms[index]))
+    fn histograms(&self, of: Duration) -> (&Histogram, &Histogram) {
+        let index = histogram_of(of);
+        (&self.whole.histograms[index], self.part.map_or(&NO_TIMES, |part| &part.histograms[index]))
     }
 
     fn system(&self, figure: SystemFigure) -> Option<f64> {

@@ -4,6 +4,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::ir::{Arrivals, Capacity, Discipline, Network, Node, Place, Route, Timing};
+use crate::solve::sim::dynamics::time_range;
 use crate::solve::sim::random::Random;
 use crate::solve::sim::sampler::Sampler;
 use crate::solve::sim::tally::histogram_of;
@@ -11,6 +12,8 @@ use crate::solve::sim::tally::histogram_of;
 /// The clock is set back before it passes this many of the shortest mean time, which it therefore
 /// always resolves to a millionth.
 const CLOCK_RANGE: f64 = (1u64 << 32) as f64;
+/// Likewise for the agenda, which then orders events to a thousandth of that time at the very worst.
+const AGENDA_RANGE: f64 = (1u64 << 42) as f64;
 
 pub struct Layout {
     pub network: Network,
@@ -24,7 +27,7 @@ pub struct Layout {
     pub passages: Vec<usize>,
     /// Which histograms a quantile asks for.
     pub counted: Vec<bool>,
-    pub horizon: f64,
+    shortest: f64,
     /// A time that is only the rounding of the clock.
     pub instant: f64,
 }
@@ -121,8 +124,7 @@ impl Layout {
             Arrivals::Stream { gap, .. } => Some(gap),
             Arrivals::Saturated => None,
         };
-        let times = network.nodes.iter().map(|node| node.timing.mean() / node.speed(1));
-        let shortest = times.chain(gap.map(Timing::mean)).fold(f64::INFINITY, f64::min);
+        let (shortest, _) = time_range(network);
         Self {
             network: network.clone(),
             stops,
@@ -131,9 +133,14 @@ impl Layout {
             choices,
             passages,
             counted,
-            horizon: shortest * CLOCK_RANGE,
+            shortest,
             instant: shortest * CLOCK_RANGE * f64::EPSILON,
         }
+    }
+
+    /// The time by which the clock must be set back, with an agenda of this size.
+    pub fn horizon(&self, room: usize) -> f64 {
+        self.shortest * CLOCK_RANGE.min(AGENDA_RANGE / room as f64)
     }
 
     #[inline(always)]

@@ -55,6 +55,7 @@ struct Resource {
 struct State {
     random: Random,
     now: f64,
+    horizon: f64,
     agenda: Agenda,
     gate: Gate,
     resources: Vec<Resource>,
@@ -81,9 +82,7 @@ impl Batch for Replication {
     fn advance(&mut self) -> Stride {
         let state = &mut self.state;
         let before = state.left;
-        while state.left > 0 && state.events < STRIDE {
-            state.next_event(&self.layout);
-        }
+        state.run(&self.layout);
         state.gate.tally_use(state.now, &mut state.tally);
         let served = before - state.left;
         state.tally.customers += served;
@@ -112,11 +111,13 @@ impl State {
     fn new(layout: &Layout, cycle: f64, mut random: Random) -> Self {
         let network = &layout.network;
         let nodes = || layout.stops.iter().map(|stop| stop.service).zip(network.nodes.iter());
+        let agenda = Agenda::new();
         let mut state = Self {
             gate: Gate::new(layout, &mut random),
             random,
             now: 0.0,
-            agenda: Agenda::new(),
+            horizon: layout.horizon(agenda.room()),
+            agenda,
             resources: Vec::new(),
             unused: Vec::new(),
             passed: Vec::new(),
@@ -130,7 +131,7 @@ impl State {
         };
         if let Shape::Closed { size } = network.shape() {
             for turn in 0..size {
-                let resource = state.new_resource();
+                let resource = state.new_resource(layout);
                 state.agenda.set(resource, cycle * (turn as f64 + state.random.uniform()) / size as f64);
             }
         }
@@ -138,13 +139,22 @@ impl State {
     }
 
     #[cold]
-    fn new_resource(&mut self) -> usize {
+    fn new_resource(&mut self, layout: &Layout) -> usize {
         if self.resources.len() == self.agenda.room() {
             self.agenda.grow();
+            self.horizon = layout.horizon(self.agenda.room());
         }
         self.resources.push(Resource { arrived: 0.0, since: 0.0, step: Step::POOL, leaving: false });
         self.passed.resize(self.resources.len() * self.passed_words, 0);
         self.resources.len() - 1
+    }
+
+    /// Kept out of line, since only as arguments are the state and the layout known not to overlap.
+    #[inline(never)]
+    fn run(&mut self, layout: &Layout) {
+        while self.left > 0 && self.events < STRIDE {
+            self.next_event(layout);
+        }
     }
 
     #[inline(always)]
@@ -152,14 +162,15 @@ impl State {
         self.events += 1;
         let (time, mut resource) = self.agenda.first();
         let step = if let Some(time) = self.gate.arrival_before(time) {
-            let now = self.move_clock(later(time, self.now), layout);
+            // An arrival that yielded keeps its own time, or the rounding would add up from tie to tie.
+            let now = self.move_clock(later(time, 0.0));
             if !self.gate.arrive(now, layout, &mut self.random, &mut self.tally) {
                 return;
             }
-            resource = self.unused.pop().map_or_else(|| self.new_resource(), |unused| unused as usize);
+            resource = self.unused.pop().map_or_else(|| self.new_resource(layout), |unused| unused as usize);
             self.start(resource, now, layout)
         } else {
-            let now = self.move_clock(time, layout);
+            let now = self.move_clock(later(time, self.now));
             let Resource { arrived, step, leaving, .. } = self.resources[resource];
             if step == Step::POOL {
                 self.left -= 1;
@@ -186,9 +197,9 @@ impl State {
     }
 
     #[inline(always)]
-    fn move_clock(&mut self, time: f64, layout: &Layout) -> f64 {
+    fn move_clock(&mut self, time: f64) -> f64 {
         self.now = time;
-        if time > layout.horizon {
+        if time > self.horizon {
             self.set_clock_back();
         }
         self.now

@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::agenda::shifted;
 use crate::ir::{Capacity, Discipline, Node};
 
 /// Several servers and one queue, first come first served.
@@ -36,7 +35,7 @@ impl Bank {
 
     pub fn shift(&mut self, origin: f64) {
         let mut times = std::mem::take(&mut self.free_at).into_vec();
-        times.iter_mut().for_each(|time| time.0 = shifted(time.0, origin));
+        times.iter_mut().for_each(|time| time.0 = (f64::from_bits(time.0) - origin).max(0.0).to_bits());
         self.free_at = times.into();
     }
 }
@@ -60,7 +59,7 @@ pub struct Station {
 impl Station {
     /// Moves on to `now`, and gives the time that the station was occupied meanwhile.
     pub fn advance(&mut self, now: f64) -> f64 {
-        let passed = now - std::mem::replace(&mut self.updated, now);
+        let passed = (now - std::mem::replace(&mut self.updated, now)).max(0.0);
         if self.present.is_empty() {
             (self.progress, self.last) = (0.0, 0.0);
             return 0.0;

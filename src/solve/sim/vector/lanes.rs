@@ -3,6 +3,8 @@
 //! Every implementation gives the same bits: each operation is one IEEE 754 or integer operation on
 //! each lane, and none is fused.
 
+use std::array::from_fn;
+
 /// Replications in a batch.
 pub const LANES: usize = 32;
 
@@ -89,10 +91,6 @@ pub trait Lanes: Copy {
     }
 }
 
-/// One lane in plain Rust. Its masks are words of all ones or all zeros, which compilers vectorise well.
-#[derive(Clone, Copy)]
-pub struct Single(u32);
-
 /// Defines methods that are each one expression and must melt into the kernel.
 macro_rules! inlined {
     ($(fn $name:ident($($arguments:tt)*) -> $result:ty = $body:expr;)*) => {
@@ -100,41 +98,50 @@ macro_rules! inlined {
     };
 }
 
-impl Single {
+/// Four lanes in plain Rust, which compilers turn into the 128-bit registers that every processor has.
+/// A mask is all ones or all zeros in each lane.
+#[derive(Clone, Copy)]
+#[repr(align(16))]
+pub struct Portable([u32; 4]);
+
+impl Portable {
     inlined! {
-        fn float(self) -> f32 = f32::from_bits(self.0);
-        fn mask(holds: bool) -> u32 = u32::from(holds).wrapping_neg();
+        fn bits(self, other: Self, of: impl Fn(u32, u32) -> u32) -> Self = Self(from_fn(|lane| of(self.0[lane], other.0[lane])));
+        fn floats(self, other: Self, of: impl Fn(f32, f32) -> f32) -> Self =
+            self.bits(other, |a, b| of(f32::from_bits(a), f32::from_bits(b)).to_bits());
+        fn test(self, other: Self, holds: impl Fn(u32, u32) -> bool) -> Self =
+            self.bits(other, |a, b| u32::from(holds(a, b)).wrapping_neg());
     }
 }
 
-impl Lanes for Single {
-    const WIDTH: usize = 1;
-    type Mask = u32;
+impl Lanes for Portable {
+    const WIDTH: usize = 4;
+    type Mask = Self;
 
     inlined! {
-        fn splat(bits: u32) -> Self = Self(bits);
-        fn load(values: &[u32]) -> Self = Self(values[0]);
-        fn store(self, values: &mut [u32]) -> () = values[0] = self.0;
-        fn add(self, other: Self) -> Self = Self::of(self.float() + other.float());
-        fn sub(self, other: Self) -> Self = Self::of(self.float() - other.float());
-        fn mul(self, other: Self) -> Self = Self::of(self.float() * other.float());
-        fn div(self, other: Self) -> Self = Self::of(self.float() / other.float());
-        fn min(self, other: Self) -> Self = Self::of(if self.float() < other.float() { self.float() } else { other.float() });
-        fn max(self, other: Self) -> Self = Self::of(if self.float() > other.float() { self.float() } else { other.float() });
-        fn less(self, other: Self) -> u32 = Self::mask(self.float() < other.float());
-        fn int_add(self, other: Self) -> Self = Self(self.0.wrapping_add(other.0));
-        fn xor(self, other: Self) -> Self = Self(self.0 ^ other.0);
-        fn shift_left(self, bits: u32) -> Self = Self(self.0 << bits);
-        fn shift_right(self, bits: u32) -> Self = Self(self.0 >> bits);
-        fn int_equal(self, other: Self) -> u32 = Self::mask(self.0 == other.0);
-        fn int_less(self, other: Self) -> u32 = Self::mask(self.0.cast_signed() < other.0.cast_signed());
-        fn int_to_float(self) -> Self = Self::of(self.0.cast_signed() as f32);
-        fn float_to_int(self) -> Self = Self(self.float() as u32);
-        fn look_up(self, table: &Table) -> Self = Self(table.values()[..table.len()][self.0 as usize]);
-        fn both(a: u32, b: u32) -> u32 = a & b;
-        fn select(mask: u32, yes: Self, no: Self) -> Self = Self(yes.0 & mask | no.0 & !mask);
-        fn add_where(self, mask: u32, other: Self) -> Self = self.add(Self(other.0 & mask));
-        fn count_down(self, mask: u32) -> Self = self.int_add(Self(mask));
+        fn splat(bits: u32) -> Self = Self([bits; 4]);
+        fn load(values: &[u32]) -> Self = Self(from_fn(|lane| values[..4][lane]));
+        fn store(self, values: &mut [u32]) -> () = values[..4].copy_from_slice(&self.0);
+        fn add(self, other: Self) -> Self = self.floats(other, |a, b| a + b);
+        fn sub(self, other: Self) -> Self = self.floats(other, |a, b| a - b);
+        fn mul(self, other: Self) -> Self = self.floats(other, |a, b| a * b);
+        fn div(self, other: Self) -> Self = self.floats(other, |a, b| a / b);
+        fn min(self, other: Self) -> Self = self.floats(other, |a, b| if a < b { a } else { b });
+        fn max(self, other: Self) -> Self = self.floats(other, |a, b| if a > b { a } else { b });
+        fn less(self, other: Self) -> Self = self.test(other, |a, b| f32::from_bits(a) < f32::from_bits(b));
+        fn int_add(self, other: Self) -> Self = self.bits(other, u32::wrapping_add);
+        fn xor(self, other: Self) -> Self = self.bits(other, |a, b| a ^ b);
+        fn shift_left(self, bits: u32) -> Self = Self(self.0.map(|lane| lane << bits));
+        fn shift_right(self, bits: u32) -> Self = Self(self.0.map(|lane| lane >> bits));
+        fn int_equal(self, other: Self) -> Self = self.test(other, |a, b| a == b);
+        fn int_less(self, other: Self) -> Self = self.test(other, |a, b| a.cast_signed() < b.cast_signed());
+        fn int_to_float(self) -> Self = Self(self.0.map(|lane| (lane.cast_signed() as f32).to_bits()));
+        fn float_to_int(self) -> Self = Self(self.0.map(|lane| f32::from_bits(lane) as u32));
+        fn look_up(self, table: &Table) -> Self = Self(self.0.map(|index| table.values()[(index as usize).min(table.len() - 1)]));
+        fn both(a: Self, b: Self) -> Self = a.bits(b, |a, b| a & b);
+        fn select(mask: Self, yes: Self, no: Self) -> Self = no.xor(Self::both(mask, yes.xor(no)));
+        fn add_where(self, mask: Self, other: Self) -> Self = self.add(Self::both(other, mask));
+        fn count_down(self, mask: Self) -> Self = self.int_add(mask);
     }
 }
 

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use self::kernel::{Areas, Kernel, NodeAreas, NodeState, State};
 pub use self::lanes::LANES;
-use self::lanes::{Pair, Row, Single};
+use self::lanes::{Pair, Portable, Row};
 use self::program::Program;
 pub use self::program::check;
 use super::plan::Plan;
@@ -27,11 +27,14 @@ use crate::ir::{Capacity, Discipline, Network, Place, Shape, Until};
 const MOST_STEPS: usize = 16;
 /// Looks after which single floats are emptied into the tallies, before they lose digits.
 const MOST_LOOKS: usize = 1024;
+/// Lanes start together and share their looks, so on a periodic chain they would share their errors too.
+/// This many short strides, each sat out by a random half, put them out of step.
+const SHUFFLES: u32 = 16;
 /// Replications shorter than this look at every state.
 const SHORT: u64 = 1000;
 
-/// The cost of one lane's step where an event of the event engine costs 1. It is that of AVX2 on every
-/// processor, so that the choice of engine does not depend on one.
+/// The cost of one lane's step where an event of the event engine costs 1. It is that of AVX-512 on
+/// every processor, so that the choice of engine does not depend on one.
 pub fn cost(network: &Network) -> f64 {
     let nodes = network.nodes.len();
     let widest = (0..nodes).map(|node| network.routes_from(Place::Node(node)).len()).max().unwrap_or(1);
@@ -41,7 +44,7 @@ pub fn cost(network: &Network) -> f64 {
 
 /// Every kernel that this processor can run, fastest first.
 fn kernels() -> impl Iterator<Item = Kernel> {
-    let portable: Kernel = |program, state, looks| state.run::<Pair<Pair<Pair<Single>>>>(program, looks);
+    let portable: Kernel = |program, state, looks| state.run::<Pair<Portable>>(program, looks);
     #[cfg(target_arch = "x86_64")]
     let special = x86::kernels();
     #[cfg(not(target_arch = "x86_64"))]
@@ -65,6 +68,7 @@ struct Block {
     state: State,
     random: Random,
     most_steps: usize,
+    shuffles: u32,
     /// Customers that each lane has still to serve.
     left: [u64; LANES],
     tallies: Vec<Tally>,
@@ -92,7 +96,7 @@ impl Block {
             areas: Areas::default(),
         };
         let tallies = vec![Tally::new(network); LANES];
-        Self { program: Arc::clone(program), kernel, state, random, most_steps, left: [0; LANES], tallies }
+        Self { program: Arc::clone(program), kernel, state, random, most_steps, shuffles: 0, left: [0; LANES], tallies }
     }
 
     /// Empties the kernel's integrals into the sums that they stand for.
@@ -133,16 +137,23 @@ impl Block {
 impl Batch for Block {
     fn assign(&mut self, customers: &[u64]) {
         self.left.copy_from_slice(customers);
+        self.shuffles = SHUFFLES;
     }
 
     fn advance(&mut self) -> Stride {
         // A customer takes at least one step, so this many looks are not wasted on lanes that stand still.
         let most_left = self.left.iter().copied().max().unwrap_or(0) as usize;
         let mut looks = [0; MOST_LOOKS];
-        let looks = &mut looks[..(most_left / 2).clamp(64, MOST_LOOKS)];
+        let mut count = (most_left / 2).clamp(64, MOST_LOOKS);
+        let mut given = self.left.map(|left| left.min(i32::MAX as u64) as u32);
+        if self.shuffles > 0 {
+            self.shuffles -= 1;
+            count = 1 + self.program.posts.len() / 4;
+            given = given.map(|left| left * self.random.pick(2).0 as u32);
+        }
+        let looks = &mut looks[..count];
         looks.fill_with(|| 1 + self.random.pick(self.most_steps).0 as u8);
 
-        let given = self.left.map(|left| left.min(i32::MAX as u64) as u32);
         self.state.left = Row(given);
         (self.kernel)(&self.program, &mut self.state, looks);
         self.collect();

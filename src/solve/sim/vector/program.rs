@@ -2,10 +2,13 @@
 
 use super::lanes::Table;
 use crate::ir::{Arrivals, Capacity, Network, Node, Passage, Place, Route, Shape};
+use crate::solve::sim::dynamics::time_range;
 use crate::solve::{Failure, SolveError};
 
 /// Beyond this many nodes a step, which looks at every one, is far slower than an event.
 const MOST_NODES: usize = 1000;
+/// Each node has its own table of speeds.
+const MOST_SPEEDS: usize = 1 << 24;
 /// Rates are single floats, whose range must also hold their sums and inverses.
 const MOST_SPREAD: f64 = 1e20;
 /// A draw has 31 bits.
@@ -61,6 +64,10 @@ pub fn check(network: &Network) -> Result<(), SolveError> {
     if network.nodes.len() > MOST_NODES {
         return refuse(format!("it has more than {MOST_NODES} nodes"));
     }
+    let listed = |node: &Node| if let Capacity::Speedup(speeds) = &node.capacity { speeds.len() } else { 0 };
+    if network.nodes.iter().map(listed).sum::<usize>() > MOST_SPEEDS {
+        return refuse("its `speedup` lists are too long".into());
+    }
     let (shortest, longest) = time_range(network);
     if longest / shortest > MOST_SPREAD {
         return refuse("its times are too far apart for single precision".into());
@@ -71,15 +78,6 @@ pub fn check(network: &Network) -> Result<(), SolveError> {
         }
         None => Ok(()),
     }
-}
-
-fn time_range(network: &Network) -> (f64, f64) {
-    let times = network.nodes.iter().flat_map(|node| {
-        let speeds = if let Capacity::Speedup(speeds) = &node.capacity { &speeds[..] } else { &[1.0] };
-        speeds.iter().chain(&[1.0]).map(|speed| node.timing.mean() / speed)
-    });
-    let gap = if let Arrivals::Stream { rate, .. } = network.arrivals { Some(1.0 / rate) } else { None };
-    times.chain(gap).fold((f64::INFINITY, 0.0), |(shortest, longest), time| (time.min(shortest), time.max(longest)))
 }
 
 /// The nodes visited before a passage's targets, or a node whose visits may lie on either side of its end.

@@ -1,0 +1,91 @@
+//! The simulator against answers found another way, and at the edges of what it can do.
+
+mod closed_forms;
+mod extremes;
+mod runs;
+
+use crate::ir::{
+    Arrivals, Capacity, Discipline, Duration, FigurePath, Measure, Network, Node, NodeFigure, Passage, Quantile,
+    SystemFigure, Term, Timing, Until, samples,
+};
+use crate::solve::{Engine, Figure, Monitor, Options, Prepared, Solution, SolveError, Unwatched};
+
+/// A lower cap, so that the tests that reach it are quick.
+const EFFORT: f64 = 3e7;
+const ENGINES: [Engine; 2] = [Engine::Event, Engine::Vector];
+
+fn watched(network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+    let prepared = Prepared::new(network).unwrap();
+    super::simulate_within(EFFORT, network, prepared.visits(), prepared.limit(network.pool.size), options, monitor)
+}
+
+fn run(network: &Network, engine: Engine) -> Solution {
+    watched(network, &Options { engine, ..Options::default() }, &Unwatched).unwrap()
+}
+
+fn refusal(network: &Network, engine: Engine) -> SolveError {
+    watched(network, &Options { engine, ..Options::default() }, &Unwatched).unwrap_err()
+}
+
+fn queue(discipline: Discipline, servers: usize, timing: Timing) -> Node {
+    samples::node("a", discipline, Capacity::Servers(servers), timing)
+}
+
+fn open(mut network: Network) -> Network {
+    network.pool.size = None;
+    network
+}
+
+fn arriving(mut network: Network, gap: Timing) -> Network {
+    network.arrivals = Arrivals::Stream { rate: 1.0 / gap.mean(), gap };
+    network
+}
+
+fn constant(mut network: Network) -> Network {
+    let constant = |node: &Node| Node { timing: Timing::Deterministic { mean: node.timing.mean() }, ..node.clone() };
+    network.nodes = network.nodes.iter().map(constant).collect();
+    network
+}
+
+fn with_passages(mut network: Network, targets: &[usize]) -> Network {
+    network.passages = [Until::Start, Until::Finish].map(|until| Passage { targets: targets.into(), until }).into();
+    network
+}
+
+fn with_quantile(mut network: Network, of: Duration, level: f64) -> Network {
+    network.quantiles = network.quantiles.iter().copied().chain([Quantile { of, level }]).collect();
+    network
+}
+
+/// Adds one measure, which is the last of `terms`.
+fn with_measure(mut network: Network, terms: &[Term]) -> Network {
+    network.terms = terms.into();
+    network.measures = [Measure { name: "m".into(), term: terms.len() - 1 }].into();
+    network
+}
+
+fn paths(network: &Network) -> impl Iterator<Item = FigurePath> {
+    let nodes =
+        (0..network.nodes.len()).flat_map(|node| NodeFigure::ALL.iter().map(move |&figure| (node, figure).into()));
+    let passages = (0..network.passages.len()).map(FigurePath::Passage);
+    SystemFigure::ALL.iter().map(|&figure| figure.into()).chain(nodes).chain(passages)
+}
+
+/// Whether `expected` is within so many half-widths.
+fn holds(figure: Figure, expected: f64, half_widths: f64) -> bool {
+    (figure.value - expected).abs() <= half_widths * figure.half_width.unwrap_or(0.0) + 1e-12 * expected.abs()
+}
+
+/// Asserts that a figure is within two half-widths, about four standard errors, and that this says something.
+#[track_caller]
+fn assert_near(solution: &Solution, path: impl Into<FigurePath>, expected: f64) {
+    let path = path.into();
+    let figure = solution.get(path).unwrap_or_else(|| panic!("no {path:?}"));
+    assert!(holds(figure, expected, 2.0), "{path:?} is {figure:?}, not {expected}");
+    assert!(figure.half_width.unwrap_or(0.0) <= 0.08 * expected, "{path:?} is vague: {figure:?}");
+}
+
+#[track_caller]
+fn assert_warns(solution: &Solution, words: &str) {
+    assert!(solution.warnings.iter().any(|warning| warning.contains(words)), "{:?}", solution.warnings);
+}
