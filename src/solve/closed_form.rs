@@ -55,7 +55,7 @@ pub fn enter(
                 lost_customers = adjusted.filter(|&adjusted| adjusted != rate).map(|rate| product.weights(rate, size));
             } else if method == Method::Refined && backlog.is_none() && (lone || queue.weights.full > NOBODY_WAITS) {
                 let dispersion = refined::dispersion(network, traffic, visits, product, size)?;
-                queue.stretch((1.0 + dispersion) / 2.0);
+                queue.stretch(refined::correction(dispersion, rate / product.throughput(size), queue.weights.full));
             }
             figures::enter_wait_quantiles(network, solution, |level| Some(Figure::new(queue.quantile(level), basis)));
             let outside = queue.outside();

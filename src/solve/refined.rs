@@ -23,6 +23,16 @@ struct Moves {
     last: Vec<f64>,
 }
 
+/// The external wait over that of `lc`.
+///
+/// When waits are rare they are also short, and feel only a part of the long-run variability. The
+/// correction therefore fades with ln(load / p_wait), which is 0 at the stability limit and with one
+/// resource. The two rates of fading are fitted to exact solutions of random networks.
+pub fn correction(dispersion: f64, load: f64, p_wait: f64) -> f64 {
+    let fading = if dispersion > 1.0 { 0.08 } else { 0.17 };
+    1.0 + (dispersion - 1.0) / 2.0 / (1.0 + fading * (load / p_wait).ln().max(0.0))
+}
+
 /// c² for a pool of `size`.
 pub fn dispersion(
     network: &Network,
@@ -71,7 +81,7 @@ fn linear_part(moves: &Moves, traffic: &Traffic, visits: &[f64], moments: &[Mome
 ///
 /// In the unknowns x = b · σ the equations read η_i x_i − Σ flow_ij ρ_ij x_j = −spread_i / σ_i. As no
 /// correlation exceeds 1 they are diagonally dominant, so Gauss–Seidel converges; it is slow only in
-/// directions that add next to nothing. The part is 2 x · (right side), and is ∑ flow · Var(b_i n_i − b_j n_j).
+/// directions that add next to nothing. The part, Σ flow_ij · Var(b_i n_i − b_j n_j), is twice x times the right side.
 fn quadratic_part(moves: &Moves, visits: &[f64], product: &Product, moments: &[Moments], size: usize) -> f64 {
     let varies = |node: usize| moments[node].variance > 0.0;
     let nodes: Vec<_> = (0..visits.len()).filter(|&node| varies(node)).collect();

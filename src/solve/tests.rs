@@ -1,7 +1,7 @@
-//! The closed-form methods on networks built by hand, against published and independent figures.
+//! The analytic methods on networks built by hand, against published and independent figures.
 
 use super::*;
-use crate::ir::{FigurePath, Network, NodeFigure, Passage, SystemFigure, Until, samples};
+use crate::ir::{Arrivals, Duration, FigurePath, Measure, Network, NodeFigure, Operation, Passage, Quantile, SystemFigure, Term, Timing, Until, samples};
 
 pub fn by(method: Method, network: &Network) -> Solution {
     solve(network, &Options { method, ..Options::default() }, &Unwatched).unwrap()
@@ -27,12 +27,131 @@ fn lc_reproduces_the_published_warehouse() {
     assert!(!by(Method::Lc, &network.with_size(17)).stable);
 }
 
-#[test]
-fn the_dispersion_of_the_warehouse() {
-    let network = samples::warehouse(0.13, 20);
-    let traffic = traffic::Traffic::new(&network, |_| false);
+fn dispersion(network: &Network) -> f64 {
+    let (traffic, size) = (traffic::Traffic::new(network, |_| false), network.pool.size.unwrap());
     let visits = traffic.visits().unwrap();
-    let product = product::Product::new(&network.nodes, &visits, 20).unwrap();
-    let dispersion = refined::dispersion(&network, &traffic, &visits, &product, 20).unwrap();
-    assert!((dispersion - 1.571756).abs() < 1e-6, "{dispersion}");
+    let product = product::Product::new(&network.nodes, &visits, size).unwrap();
+    refined::dispersion(network, &traffic, &visits, &product, size).unwrap()
+}
+
+fn with_cv(mut network: Network, node: usize, cv: f64) -> Network {
+    let mut nodes = network.nodes.to_vec();
+    nodes[node].timing = Timing::with_cv(nodes[node].timing.mean(), cv);
+    network.nodes = nodes.into();
+    network
+}
+
+#[test]
+fn the_dispersion_is_known_for_the_warehouse_and_for_one_node() {
+    assert!((dispersion(&samples::warehouse(0.13, 20)) - 1.571756).abs() < 1e-6);
+    assert!((dispersion(&samples::ring(0.1, 9, vec![samples::fcfs("a", 3.0, 4)])) - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn the_dispersion_has_no_seam_where_correlations_become_approximate() {
+    let bank = |count: usize| {
+        let names: Vec<_> = (0..count).map(|index| format!("n{index}")).collect();
+        let routes = names.iter().flat_map(|name| [("pool", &name[..], 1.0 / count as f64), (name, "pool", 1.0)]);
+        let nodes = names.iter().enumerate().map(|(index, name)| samples::fcfs(name, 1.0 + (index % 4) as f64, 1));
+        dispersion(&samples::network(1.0, 2 * count, nodes.collect(), &routes.collect::<Vec<_>>()))
+    };
+    let (listed, approximated) = (bank(200), bank(204));
+    assert!(listed > 1.5 && (approximated / listed - 1.0).abs() < 0.005, "{listed} against {approximated}");
+}
+
+#[test]
+fn refined_is_pollaczek_and_khinchine_with_one_resource_and_any_times() {
+    let network = with_cv(samples::ring(0.05, 1, vec![samples::fcfs("a", 10.0, 1)]), 0, 0.5);
+    let solution = by(Method::Auto, &network);
+    assert_close(&solution, SystemFigure::ExternalWait, 6.25, 1e-12);
+    assert_eq!(solution.get(SystemFigure::ExternalWait).unwrap().basis, Basis::Exact);
+    assert_eq!(solution.get(SystemFigure::PEmpty).unwrap().basis, Basis::Approximate);
+}
+
+#[test]
+fn a_prepared_network_serves_every_smaller_pool() {
+    for seed in 0..10 {
+        let mut network = samples::random(seed, 6, 60);
+        let prepared = Prepared::new(&network).unwrap();
+        for size in [1, 2, 3, 17, 60] {
+            network.arrivals = Arrivals::poisson(0.9 * prepared.limit(Some(size)).unwrap().value);
+            let point = network.with_size(size);
+            assert!(prepared.fits(&point));
+            for method in [Method::Lc, Method::Refined] {
+                let shared = prepared.solve(&point, &Options { method, ..Options::default() }, &Unwatched).unwrap();
+                assert_eq!(shared, by(method, &point));
+            }
+        }
+        assert!(!prepared.fits(&network.with_size(61)) && !prepared.fits(&samples::random(99, 6, 60)));
+    }
+}
+
+#[test]
+fn a_node_without_traffic_is_reported_and_changes_nothing() {
+    let nodes = vec![samples::fcfs("spare", 7.0, 1), samples::fcfs("a", 10.0, 1)];
+    let routes = [("pool", "spare", 0.0), ("pool", "a", 1.0), ("spare", "spare", 1.0), ("a", "pool", 1.0)];
+    let mut network = samples::network(0.05, 3, nodes, &routes);
+    let response = |node| Term::Figure((node, NodeFigure::Response).into());
+    network.terms = [response(0), response(1), Term::Apply(Operation::Add, vec![0, 1])].into();
+    network.measures = [Measure { name: "both".into(), term: 2 }].into();
+    assert_eq!(choose(&network), Method::ProductForm);
+    let solution = by(Method::Auto, &network);
+    assert_close(&solution, SystemFigure::Response, 20.0, 1e-12);
+    assert_close(&solution, (0, NodeFigure::PIdle), 1.0, 0.0);
+    assert_close(&solution, FigurePath::Measure(0), 7.0 + 17.5, 1e-12);
+}
+
+#[test]
+fn a_passage_is_exact_only_if_its_visits_are_like_the_others() {
+    let nodes = vec![samples::fcfs("a", 2.0, 1), samples::fcfs("b", 3.0, 1)];
+    let basis = |again: f64, backlog| {
+        let routes = [("pool", "a", 1.0), ("a", "b", 1.0), ("b", "a", again), ("b", "pool", 1.0 - again)];
+        let mut network = samples::network(0.1, 3, nodes.clone(), &routes);
+        network.passages = [Passage { targets: vec![1], until: Until::Start }].into();
+        network.pool.backlog = backlog;
+        let solution = by(Method::Exact, &network);
+        let legs = [SystemFigure::ExternalWait.into(), (0, NodeFigure::Response).into(), (1, NodeFigure::Wait).into()];
+        let sum = legs.map(|leg: FigurePath| solution.value(leg).unwrap()).iter().sum();
+        assert_close(&solution, FigurePath::Passage(0), sum, 1e-12);
+        solution.get(FigurePath::Passage(0)).unwrap().basis
+    };
+    assert_eq!(basis(0.0, None), Basis::Exact);
+    assert_eq!(basis(0.3, None), Basis::Approximate);
+    assert_eq!(basis(0.3, Some(0)), Basis::Exact);
+}
+
+#[test]
+fn auto_takes_the_best_method_that_is_quick() {
+    let warehouse = samples::warehouse(0.13, 20);
+    assert_eq!(choose(&samples::warehouse(0.028, 4)), Method::Exact);
+    assert_eq!(choose(&warehouse), Method::Refined);
+    assert_eq!(choose(&with_cv(warehouse.clone(), 3, 0.0)), Method::Refined);
+    assert_eq!(choose(&with_cv(warehouse.clone(), 0, 0.5)), Method::Sim);
+    assert_eq!(choose(&Network { arrivals: Arrivals::Saturated, ..warehouse.clone() }), Method::ProductForm);
+    let quantiles = [Quantile { of: Duration::Response, level: 0.9 }].into();
+    assert_eq!(choose(&Network { quantiles, ..warehouse.clone() }), Method::Sim);
+    assert_eq!(methods(&warehouse), [Method::Lc, Method::Refined, Method::Exact, Method::Sim]);
+    assert_eq!(exact_cost(&warehouse.with_size(200)), None);
+}
+
+#[test]
+fn figures_known_exactly_survive_a_simulation_unless_it_was_asked_for() {
+    let network = with_cv(samples::warehouse(0.1, 20), 0, 0.5);
+    let run = |method| solve(&network, &Options { method, precision: 0.2, ..Options::default() }, &Unwatched).unwrap();
+    let auto = run(Method::Auto);
+    assert_eq!(auto.get((0, NodeFigure::Utilization)), Some(Figure::exact(0.5)));
+    assert_eq!(auto.get((0, NodeFigure::Wait)).unwrap().basis, Basis::Simulated);
+    assert_eq!(run(Method::Sim).get((0, NodeFigure::Utilization)).unwrap().basis, Basis::Simulated);
+}
+
+#[test]
+fn an_estimated_limit_never_makes_a_model_unstable() {
+    let constant = |rate| {
+        let ring = samples::ring(rate, 2, vec![samples::fcfs("a", 1.0, 1), samples::fcfs("b", 1.0, 1)]);
+        with_cv(with_cv(ring, 0, 0.0), 1, 0.0)
+    };
+    let refusal = solve(&constant(0.8), &Options { method: Method::Lc, ..Options::default() }, &Unwatched).unwrap_err();
+    assert!(refusal.help.contains("sim"), "{refusal:?}");
+    assert!(!by(Method::Lc, &constant(1.1)).stable);
+    assert!(by(Method::Lc, &constant(0.5)).warnings[0].contains("exponential times"));
 }

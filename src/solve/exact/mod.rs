@@ -18,6 +18,7 @@ use self::plan::Plan;
 use self::space::Space;
 use self::waiting::Waiting;
 use super::figures::{self, Occupancy, Outside, Steady};
+use super::product::Product;
 use super::{Basis, Failure, Figure, Monitor, Solution, SolveError, traffic};
 use crate::ir::{Discipline, Duration, Network, NodeFigure, Shape};
 
@@ -54,7 +55,9 @@ pub fn cost(network: &Network, most: f64) -> Option<f64> {
     if plan::fewest_phases(network, size) > (1e5 * most).min(1e7) {
         return None;
     }
-    let seconds = Plan::new(network, &traffic::visits(network).ok()?, size).seconds();
+    let visits = traffic::visits(network).ok()?;
+    let limit = Product::new(&network.nodes, &visits, size).ok()?.throughput(size);
+    let seconds = Plan::new(network, &visits, limit).seconds();
     (seconds.is_finite() && seconds <= most).then_some(seconds)
 }
 
@@ -66,8 +69,7 @@ pub fn enter(
     monitor: &dyn Monitor,
     solution: &mut Solution,
 ) -> Result<(), SolveError> {
-    let size = network.pool.size.expect("an open network has a product form or no Markov chain");
-    enter_planned(&Plan::new(network, visits, size), network, visits, limit, monitor, solution)
+    enter_planned(&Plan::new(network, visits, limit), network, visits, limit, monitor, solution)
 }
 
 fn enter_planned(
@@ -78,13 +80,15 @@ fn enter_planned(
     monitor: &dyn Monitor,
     solution: &mut Solution,
 ) -> Result<(), SolveError> {
-    let Shape::SemiOpen { rate, size, backlog } = network.shape() else {
-        unreachable!("the others have a product form")
-    };
+    let (rate, size, backlog) = semi_open(network);
     if !plan.seconds().is_finite() {
         return Err(plan::too_large(plan.phases, backlog));
     }
-    let tolerance = if plan.phases <= 20_000.0 { 1e-8 } else { 1e-6 };
+    let tolerance = match plan.phases {
+..2e3 => 1e-8,
+ ..2e4 => 1e-7,
+ _ => 1e-5,
+};
     let task = Task { rate, limit, backlog, tolerance: tolerance / plan.stiffness.min(1e4), monitor };
     let space = Space::new(&plan.lumped, &plan.lumped.totals(visits), size);
     let verified = |solved: Stationary| Ok((steady(plan, &space, &solved, network, visits, &task)?, solved));
@@ -199,6 +203,14 @@ impl Stationary {
         let listed: f64 =
             self.chances[size..].iter().enumerate().map(|(waiting, chance)| waiting as f64 * chance).sum();
         listed + self.beyond * self.chances[self.chances.len() - 1]
+    }
+}
+
+/// The arrival rate, the pool size and the backlog.
+fn semi_open(network: &Network) -> (f64, usize, Option<usize>) {
+    match network.shape() {
+        Shape::SemiOpen { rate, size, backlog } => (rate, size, backlog),
+        _ => unreachable!("an exponential network that is open or closed has a product form"),
     }
 }
 

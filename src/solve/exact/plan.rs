@@ -3,7 +3,7 @@
 use super::lump::Lumped;
 use super::space::ways;
 use super::sweep::LANES;
-use super::{MOST_BYTES, sparse};
+use super::{MOST_BYTES, semi_open, sparse};
 use crate::ir::Network;
 use crate::solve::assumptions::is_contended;
 use crate::solve::{Failure, SolveError};
@@ -11,9 +11,7 @@ use crate::solve::{Failure, SolveError};
 /// An analysis expected to take more seconds than this is refused.
 const LONGEST: f64 = 3600.0;
 /// Below this many seconds there is nothing to gain by merging nodes or by iterating.
-const INSTANT: f64 = 0.01;
-/// The levels that an unbounded queue typically needs.
-const USUAL_DEPTH: f64 = 64.0;
+const INSTANT: f64 = 0.02;
 
 pub struct Plan {
     pub lumped: Lumped,
@@ -26,13 +24,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(network: &Network, visits: &[f64], size: usize) -> Self {
-        let plain = Self::with(Lumped::plain(network), network, visits, size);
-        if plain.seconds() <= INSTANT { plain } else { Self::with(plain.lumped.merged(), network, visits, size) }
+    pub fn new(network: &Network, visits: &[f64], limit: f64) -> Self {
+        let plain = Self::with(Lumped::plain(network), network, visits, limit);
+        if plain.seconds() <= INSTANT { plain } else { Self::with(plain.lumped.merged(), network, visits, limit) }
     }
 
-    pub fn with(lumped: Lumped, network: &Network, visits: &[f64], size: usize) -> Self {
-        let (stations, backlog) = (lumped.stations.len(), network.pool.backlog);
+    pub fn with(lumped: Lumped, network: &Network, visits: &[f64], limit: f64) -> Self {
+        let (stations, (rate, size, backlog)) = (lumped.stations.len(), semi_open(network));
         let (phases, lower) = (ways(size, stations), ways(size - 1, stations + 1));
         let within =
             |seconds: f64, bytes: f64| if seconds <= LONGEST && bytes <= MOST_BYTES { seconds } else { f64::INFINITY };
@@ -56,9 +54,12 @@ impl Plan {
         let time = |station: usize| lumped.stations[station].timing.mean() / lumped.stations[station].speed(1);
         let round: f64 = (0..stations).map(|station| visits[station] * time(station)).sum();
         let stiffness = (0..stations).map(|station| visits[station].max(time(station) / round)).fold(1.0, f64::max);
-        let depth =
-            backlog.map_or(USUAL_DEPTH * stiffness.sqrt(), |backlog| (backlog + 1).next_multiple_of(LANES) as f64);
-        let sweeps = (100.0 + 20.0 * size as f64 + depth) * stiffness.sqrt();
+        let slowness = (stiffness / 10.0).sqrt().max(1.0);
+        // Levels are needed until the phases forget the pool, or until nobody gets that far.
+        let reached = 16.0 / (limit / rate).ln().max(1e-9);
+        let usual = reached.min(slowness * (32 + 5 * size) as f64).max(LANES as f64);
+        let depth = backlog.map_or(usual, |backlog| (backlog + 1).next_multiple_of(LANES) as f64);
+        let sweeps = slowness * (100.0 + 4.0 * size as f64 + depth.sqrt() * 8.0);
         let sparse = sweeps * (1e-9 * routes * lower + depth * (1e-10 * full_links + 1.5e-9 * phases));
         let sparse = within(sparse, space + (lower + depth * phases) * sparse::BYTES_PER_UNKNOWN);
         Self { lumped, phases, dense, sparse, stiffness }

@@ -13,10 +13,10 @@ use crate::solve::SolveError;
 use crate::solve::anderson::Anderson;
 
 /// How many steps the acceleration remembers.
-const MEMORY: usize = 8;
+const MEMORY: usize = 6;
 pub const BYTES_PER_UNKNOWN: f64 = (16 + Anderson::bytes(MEMORY)) as f64;
 /// Sweeps in one step of the acceleration, which costs about as much as two of them.
-const SWEEPS: usize = 6;
+const SWEEPS: usize = 4;
 
 /// Gives up after many times the `seconds` that it is expected to take.
 pub fn solve(space: &Space, task: &Task, seconds: f64) -> Result<Stationary, SolveError> {
@@ -37,10 +37,10 @@ pub fn solve(space: &Space, task: &Task, seconds: f64) -> Result<Stationary, Sol
         }
         shapes.resize(size + depth, tail.shape.clone());
         let solved = iteration.run(shapes, aim)?;
-        // Against dense solutions, the error in the wait is a few times the closure's defect times
+        // Against dense solutions, the error in the wait is up to ten times the closure's defect times
         // the share of the queue that is in the tail.
         let share: f64 = solved.chances[size + depth - 1] / solved.chances[size..].iter().sum::<f64>().max(FLOOR);
-        let error = 5.0 * share * distance(&solved.shapes[size + depth - 2], &tail.shape);
+        let error = 10.0 * share * distance(&solved.shapes[size + depth - 2], &tail.shape);
         if error <= task.tolerance && aim <= task.tolerance {
             return Ok(solved);
         }

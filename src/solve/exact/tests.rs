@@ -14,12 +14,12 @@ enum Way {
 
 /// Solves the chain in one way, even where a product form would do.
 fn chain(network: &Network, way: Way, merge: bool) -> Solution {
-    let (prepared, size) = (Prepared::new(network).unwrap(), network.pool.size.unwrap());
+    let prepared = Prepared::new(network).unwrap();
+    let limit = prepared.limit(network.pool.size).unwrap().value;
     let lumped = if merge { Lumped::plain(network).merged() } else { Lumped::plain(network) };
-    let mut plan = Plan::with(lumped, network, prepared.visits(), size);
+    let mut plan = Plan::with(lumped, network, prepared.visits(), limit);
     (plan.dense, plan.sparse) = if way == Way::Dense { (1.0, f64::INFINITY) } else { (f64::INFINITY, 1.0) };
     let mut solution = Solution::new(network, Method::Exact);
-    let limit = prepared.limit(Some(size)).unwrap().value;
     enter_planned(&plan, network, prepared.visits(), limit, &Unwatched, &mut solution).unwrap();
     solution
 }
@@ -97,6 +97,39 @@ fn with_twins(seed: u64) -> Network {
     let route =
         |(from, to, probability)| Route { from: Place::from_index(from), to: Place::from_index(to), probability };
     Network { nodes: nodes.into(), routes: links.into_iter().map(route).collect(), ..network }
+}
+
+#[test]
+fn without_a_backlog_the_chain_has_the_product_form() {
+    let many_delays = (1..12).map(|mean| samples::delay("trip", mean.into())).chain([samples::fcfs("a", 30.0, 1)]);
+    let many_servers = vec![samples::delay("a", 30.0), samples::fcfs("b", 40.0, 40)];
+    let special = [samples::ring(1.0, 2, many_delays.collect()), samples::ring(1.0, 90, many_servers)];
+    for network in (0..30).map(|seed| samples::random(seed, 2 + seed as usize % 4, 5)).chain(special) {
+        let mut network = Network { quantiles: [].into(), ..loaded(network, 1.1) };
+        network.pool.backlog = Some(0);
+        assert_agree(&network, &chain(&network, Way::Dense, false), &by(Method::ProductForm, &network), 1e-9);
+    }
+}
+
+#[test]
+fn near_the_limit_refined_is_close_to_exact() {
+    for seed in 0..40 {
+        let network = loaded(samples::random(seed, 2 + seed as usize % 4, 2 + seed as usize % 5), 0.999);
+        let (exact, refined) = (by(Method::Exact, &network), by(Method::Refined, &network));
+        for path in [SystemFigure::ExternalWait.into(), FigurePath::Quantile(1)] {
+            assert_close(&refined, path, exact.value(path).unwrap(), 0.02);
+        }
+    }
+}
+
+#[test]
+fn the_number_of_threads_changes_no_digit() {
+    let network = loaded(samples::warehouse(1.0, 7), 0.9);
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| chain(&network, Way::Sparse, true))
+    });
+    assert_eq!(one, three);
 }
 
 #[test]
