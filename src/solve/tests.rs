@@ -1,7 +1,13 @@
 //! The analytic methods on networks built by hand, against published and independent figures.
 
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
 use super::*;
-use crate::ir::{Arrivals, Duration, FigurePath, Measure, Network, NodeFigure, Operation, Passage, Quantile, SystemFigure, Term, Timing, Until, samples};
+use crate::ir::{
+    Arrivals, Duration, FigurePath, Measure, Network, NodeFigure, Operation, Passage, Quantile, SystemFigure, Term,
+    Timing, Until, samples,
+};
 
 pub fn by(method: Method, network: &Network) -> Solution {
     solve(network, &Options { method, ..Options::default() }, &Unwatched).unwrap()
@@ -154,4 +160,45 @@ fn an_estimated_limit_never_makes_a_model_unstable() {
     assert!(refusal.help.contains("sim"), "{refusal:?}");
     assert!(!by(Method::Lc, &constant(1.1)).stable);
     assert!(by(Method::Lc, &constant(0.5)).warnings[0].contains("exponential times"));
+}
+
+#[test]
+fn extreme_values_give_sound_figures() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    for seed in 0..600 {
+        let mut network = samples::random(seed, 2 + seed as usize % 3, [1, 2, 5, 3000][random.random_range(0..4)]);
+        let (mut nodes, mut routes) = (network.nodes.to_vec(), network.routes.to_vec());
+        for node in &mut nodes {
+            node.timing = Timing::Exponential { mean: [1e-9, 1.0, 3.0, 1e9][random.random_range(0..4)] };
+        }
+        for row in routes.chunk_by_mut(|a, b| a.from == b.from).filter(|row| row.len() > 1) {
+            if random.random_bool(0.3) {
+                let (rare, other) = if random.random_bool(0.5) { (0, 1) } else { (1, 0) };
+                row[other].probability += std::mem::replace(&mut row[rare].probability, 1e-12) - 1e-12;
+            }
+        }
+        (network.nodes, network.routes) = (nodes.into(), routes.into());
+        let limit = Prepared::new(&network).unwrap().limit(network.pool.size).unwrap().value;
+        network.pool.backlog = [None, None, Some(0), Some(50)][random.random_range(0..4)];
+        let loads = [1e-9, 0.5, 1.0 - 1e-9, if network.pool.backlog.is_some() { 1e9 } else { 0.99 }];
+        network.arrivals = Arrivals::poisson(limit * loads[random.random_range(0..4)]);
+        network.quantiles = [Quantile { of: Duration::ExternalWait, level: 0.9 }].into();
+        let exact = (network.pool.size < Some(10)).then_some(Method::Exact);
+        for method in [Method::Lc, Method::Refined].into_iter().chain(exact) {
+            if method == Method::Exact {
+                network.quantiles = [].into();
+            }
+            let solution = solve(&network, &Options { method, ..Options::default() }, &Unwatched);
+            let solution = solution.unwrap_or_else(|error| panic!("seed {seed}, {method}: {error:?}"));
+            let value = |figure: SystemFigure| solution.value(figure).unwrap();
+            let population = |node| solution.value((node, NodeFigure::Population)).unwrap();
+            let resources = value(SystemFigure::PoolIdle) + (0..network.nodes.len()).map(population).sum::<f64>();
+            assert!(
+                (resources / value(SystemFigure::PoolSize) - 1.0).abs() < 1e-6,
+                "seed {seed}, {method}: {resources}"
+            );
+            assert!(value(SystemFigure::ExternalWait) >= 0.0, "seed {seed}, {method}");
+            assert!(value(SystemFigure::PWait) + value(SystemFigure::PEmpty) >= 1.0 - 1e-12, "seed {seed}, {method}");
+        }
+    }
 }

@@ -50,7 +50,8 @@ impl Traffic {
     }
 
     fn reduced(network: &Network, stop: impl Fn(usize) -> bool, largest_dense: usize) -> Self {
-        let reached = network.reached(&stop);
+        let mut reached = network.reached(&stop);
+        reached[0] = true;
         let links = network.routes.iter().filter(|route| route.probability > 0.0 && reached[route.from.index()]);
         let links = links.map(|route| {
             let to = if matches!(route.from, Place::Node(node) if stop(node)) { Place::Pool } else { route.to };

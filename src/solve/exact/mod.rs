@@ -85,10 +85,10 @@ fn enter_planned(
         return Err(plan::too_large(plan.phases, backlog));
     }
     let tolerance = match plan.phases {
-..2e3 => 1e-8,
- ..2e4 => 1e-7,
- _ => 1e-5,
-};
+        ..2e3 => 1e-8,
+        ..2e4 => 1e-7,
+        _ => 1e-5,
+    };
     let task = Task { rate, limit, backlog, tolerance: tolerance / plan.stiffness.min(1e4), monitor };
     let space = Space::new(&plan.lumped, &plan.lumped.totals(visits), size);
     let verified = |solved: Stationary| Ok((steady(plan, &space, &solved, network, visits, &task)?, solved));
