@@ -57,7 +57,8 @@ pub fn cost(network: &Network, most: f64) -> Option<f64> {
     }
     let visits = traffic::visits(network).ok()?;
     let limit = Product::new(&network.nodes, &visits, size).ok()?.throughput(size);
-    let seconds = Plan::new(network, &visits, limit).seconds();
+    let plan = Plan::new(network, &visits, limit);
+    let seconds = plan.seconds() + plan.quantiles;
     (seconds.is_finite() && seconds <= most).then_some(seconds)
 }
 
@@ -109,7 +110,8 @@ fn enter_planned(
     }
     let levels = network.quantiles.iter().filter(|quantile| quantile.of == Duration::ExternalWait);
     if let Some(level) = levels.map(|quantile| quantile.level).reduce(f64::max)
-        && let Some(waiting) = Waiting::new(&space, &solved, &task, level)?
+        && plan.quantiles.is_finite()
+        && let Some(waiting) = Waiting::new(&space, &solved, &task, level, plan.quantiles)?
     {
         figures::enter_wait_quantiles(network, solution, |level| Some(Figure::exact(waiting.quantile(level))));
     }

@@ -4,7 +4,7 @@ use super::lump::Lumped;
 use super::space::ways;
 use super::sweep::LANES;
 use super::{MOST_BYTES, semi_open, sparse};
-use crate::ir::Network;
+use crate::ir::{Duration, Network};
 use crate::solve::assumptions::is_contended;
 use crate::solve::{Failure, SolveError};
 
@@ -19,6 +19,8 @@ pub struct Plan {
     /// Rough seconds by each way; infinite where it would be refused.
     pub dense: f64,
     pub sparse: f64,
+    /// Rough seconds on top for the quantiles of the wait, if any are wanted.
+    pub quantiles: f64,
     /// How many times slower than the fastest the slowest change is, roughly.
     pub stiffness: f64,
 }
@@ -62,7 +64,14 @@ impl Plan {
         let sweeps = slowness * (100.0 + 4.0 * size as f64 + depth.sqrt() * 8.0);
         let sparse = sweeps * (1e-9 * routes * lower + depth * (1e-10 * full_links + 1.5e-9 * phases));
         let sparse = within(sparse, space + (lower + depth * phases) * sparse::BYTES_PER_UNKNOWN);
-        Self { lumped, phases, dense, sparse, stiffness }
+
+        // The wait is followed at the pace of the fastest state, until it is over or has become exponential.
+        let pace: f64 = lumped.stations.iter().map(|station| station.speed(size) / station.timing.mean()).sum();
+        let horizon = (6.0 / (limit - rate).max(0.0)).min(3.0 * depth / limit);
+        let wanted = network.quantiles.iter().any(|quantile| quantile.of == Duration::ExternalWait);
+        let steps = if wanted { 600.0 + pace * horizon } else { 0.0 };
+        let quantiles = within(steps * (1e-7 + 3e-10 * depth * (full_links + 3.0 * phases)), 0.0);
+        Self { lumped, phases, dense, sparse, quantiles, stiffness }
     }
 
     /// Dense matrices cannot fail to converge, so they are preferred where they cost little.

@@ -11,10 +11,6 @@ use super::{Stationary, Task};
 use crate::solve::outside::poisson_mean;
 use crate::solve::{SolveError, root};
 
-/// The work allowed whatever the size of the chain, in links followed, and the steps likewise.
-const WORK: usize = 2_000_000_000;
-const STEPS: usize = 20_000;
-
 pub struct Waiting {
     /// Steps per second.
     pace: f64,
@@ -25,8 +21,14 @@ pub struct Waiting {
 }
 
 impl Waiting {
-    /// Good for quantiles up to `level`; `None` if the chain is too stiff.
-    pub fn new(space: &Space, solved: &Stationary, task: &Task, level: f64) -> Result<Option<Self>, SolveError> {
+    /// Good for quantiles up to `level`; `None` after many times the `seconds` it is expected to take.
+    pub fn new(
+        space: &Space,
+        solved: &Stationary,
+        task: &Task,
+        level: f64,
+        seconds: f64,
+    ) -> Result<Option<Self>, SolveError> {
         let (size, full) = (space.levels.len() - 1, space.full());
         let admitted = solved.chances.len() - usize::from(task.backlog.is_some());
         let (depth, served) = (admitted - size, solved.chances[..admitted].iter().sum::<f64>());
@@ -41,7 +43,8 @@ impl Waiting {
 
         let mut remaining = vec![chances.iter().sum::<f64>()];
         let (mut passed, mut settled) = (0, 0);
-        let most = STEPS.max(WORK / (depth * (full.inner.count() + space.restarts.count() + full.states())).max(200));
+        let work = 200 + depth * (full.inner.count() + space.restarts.count() + full.states());
+        let most = (3e9 * (1.0 + 10.0 * seconds) / work as f64).min(1e8) as usize;
         for step in 1..most {
             if remaining[step - 1] > (1.0 - level) / 2.0 {
                 passed = step;
