@@ -7,9 +7,14 @@
 use super::dynamics::Dynamics;
 use super::sample::Sample;
 use crate::ir::{FigurePath, NodeFigure, Shape, SystemFigure};
+use crate::solve::Engine;
 
 /// Fewer expected visits than this, or fewer times beyond a quantile, are too few to go by.
 const FEW: f64 = 30.0;
+/// The customers that count as one independent try, at least.
+const LEAST_EPISODE: f64 = 10.0;
+/// The most by which the vector engine's sums of single floats are off.
+const SINGLE_ROUNDING: f64 = 1e-5;
 
 pub struct Doubt<'a> {
     sample: &'a Sample<'a>,
@@ -21,12 +26,15 @@ pub struct Doubt<'a> {
     missed_work: f64,
     /// What they may add to the external wait.
     missed_wait: f64,
+    rounding: f64,
 }
 
 impl<'a> Doubt<'a> {
-    pub fn new(sample: &'a Sample, visits: &'a [f64], dynamics: &'a Dynamics) -> Self {
+    pub fn new(sample: &'a Sample, visits: &'a [f64], dynamics: &'a Dynamics, engine: Engine) -> Self {
+        let rounding = if engine == Engine::Vector { SINGLE_ROUNDING } else { 0.0 };
         let (network, customers) = (sample.network, sample.customers() as f64);
-        let mut doubt = Self { sample, visits, dynamics, rare: Vec::new(), missed_work: 0.0, missed_wait: 0.0 };
+        let mut doubt =
+            Self { sample, visits, dynamics, rare: Vec::new(), missed_work: 0.0, missed_wait: 0.0, rounding };
         // One long visit takes one resource away. A queue builds up meanwhile if the others cannot cope.
         let longest_wait = match network.shape() {
             Shape::SemiOpen { size, backlog, .. } if dynamics.load * size as f64 >= size as f64 - 1.0 => {
@@ -77,13 +85,19 @@ impl<'a> Doubt<'a> {
             }
             _ => 0.0,
         };
-        missed + if self.is_unseen(path) { self.unseen(path, value) } else { 0.0 }
+        // A rough estimate of a positive figure is skewed: when it is too low, so is its spread.
+        let room = if is_share(path) { value.min(1.0 - value) } else { value };
+        let skew = if half_width < room { half_width * half_width / room } else { half_width };
+        let is_complement =
+            matches!(path, FigurePath::System(SystemFigure::PEmpty) | FigurePath::Node(_, NodeFigure::PIdle));
+        let rounding = self.rounding * if is_complement { 1.0 } else { value };
+        missed + skew + rounding + if self.is_unseen(path) { self.unseen(path, value) } else { 0.0 }
     }
 
     /// How large a figure could be without most replications noticing.
     fn unseen(&self, path: FigurePath, value: f64) -> f64 {
         let (customers, throughput) = (self.sample.customers() as f64, self.dynamics.throughput);
-        let chance = (3.0 * self.dynamics.memory / customers).min(1.0);
+        let chance = (3.0 * self.dynamics.memory.max(LEAST_EPISODE) / customers).min(1.0);
         match path {
             FigurePath::System(SystemFigure::ExternalWait) => chance * self.typical_wait(),
             FigurePath::System(SystemFigure::ExternalQueue) => chance * self.typical_wait() * throughput,

@@ -100,7 +100,7 @@ fn simulate_within(
     }
     let run = Run::new(network, visits, &dynamics, &plan, &mut random, monitor);
     let (mut solution, ending) = run.measure("simulating", |sample| {
-        let doubt = Doubt::new(sample, visits, &dynamics);
+        let doubt = Doubt::new(sample, visits, &dynamics, plan.engine);
         let mut solution = estimate::estimate(sample, &doubt, &given);
         solution.simulation = Some(report::simulation(sample, &plan, options));
         report::rarities(sample, &doubt, &dynamics, &mut solution);

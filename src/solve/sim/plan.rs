@@ -18,11 +18,11 @@ const LEAST_EFFORT: f64 = 1.2e6;
 const LAP_EFFORT: f64 = 3e7;
 /// A number of customers that would take more caps than this, some days, is refused.
 const MOST_CAPS: f64 = 3e4;
-/// The warm-up, in memories of the model.
+/// The least warm-up, in memories of the model.
 const MEMORIES: f64 = 5.0;
 const LEAST_WARM_UP: f64 = 200.0;
 /// A warm-up that the cap cuts to less than this share would leave nothing worth reporting.
-const LEAST_SHARE: f64 = 0.4;
+const LEAST_SHARE: f64 = 0.3;
 /// Over fewer memories than this, the estimates are too skewed for their intervals.
 pub const FEWEST_MEMORIES: f64 = 100.0;
 const EVENT_REPLICATIONS: RangeInclusive<usize> = 4..=64;
@@ -76,10 +76,12 @@ impl Plan {
         let range = if engine == Engine::Vector { VECTOR_REPLICATIONS } else { EVENT_REPLICATIONS };
         let (fewest, mut replications) = range.into_inner();
         let bytes = bytes(network, dynamics, engine);
-        let expected = asked.unwrap_or((needed / options.precision / options.precision).min(cap));
+        let expected = asked.unwrap_or(
+            (4.0 * needed / options.precision / options.precision).max(LEAST_EFFORT / effort * cap).min(cap),
+        );
         let too_many = |replications: usize| {
             let warm_ups = replications as f64 * needed;
-            let share = if replications > 16 { 0.05 } else { 0.3 };
+            let share = if replications > 16 { 0.1 } else { 0.3 };
             replications as f64 * bytes > MEMORY_BUDGET
                 || warm_ups > share * cap.max(asked.unwrap_or(0.0))
                 || (replications > 16 && warm_ups > share * expected)
@@ -143,9 +145,10 @@ impl Plan {
     }
 }
 
-/// The customers that a replication needs to settle.
+/// The customers that a replication needs to settle. The means of a crowd vary little, so the start
+/// must fade further before it is lost in the noise.
 fn warm_up(dynamics: &Dynamics) -> f64 {
-    (MEMORIES * dynamics.memory).max(LEAST_WARM_UP).ceil()
+    ((MEMORIES + libm::log1p(dynamics.population) / 2.0) * dynamics.memory).max(LEAST_WARM_UP).ceil()
 }
 
 /// Whether the vector engine covers the model and is faster, although it has more replications to warm up.

@@ -162,7 +162,7 @@ fn intervals_hold_the_exact_figures_95_times_in_100() {
                 let Some((figure, expected)) = solution.get(path).zip(exact.value(path)) else { continue };
                 let rounded = Figure { half_width: figure.half_width.map(|width| width + 1e-7 * expected), ..figure };
                 assert!(holds(rounded, expected, 2.5), "{path:?} of network {seed} is {figure:?}, not {expected}");
-                if figure.half_width.is_some_and(|width| width > 1e-7 * expected) {
+                if figure.half_width.is_some_and(|width| width > 2e-5 * expected) {
                     held += u32::from(holds(figure, expected, 1.0));
                     all += 1;
                 }
