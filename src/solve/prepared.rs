@@ -13,6 +13,8 @@ use crate::ir::{FigurePath, Network, Shape, SystemFigure, Term};
 
 /// A node with fewer visits than this has no traffic: its figures would underflow.
 const FEWEST_VISITS: f64 = 1e-200;
+/// Each kept passage may list every node, so further ones are worked out afresh.
+const MOST_KEPT_PASSAGES: usize = 64;
 
 /// Solves one network.
 pub fn solve(network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
@@ -36,9 +38,12 @@ pub struct Prepared {
 impl Prepared {
     pub fn new(network: &Network) -> Result<Self, SolveError> {
         let mut traffic = Traffic::new(network, |_| false);
-        let all_visits: Vec<_> =
-            traffic.visits()?.into_iter().map(|v| if v < FEWEST_VISITS { 0.0 } else { v }).collect();
-        let pruning = Pruning::new(network, &all_visits.iter().map(|&visits| visits > 0.0).collect::<Vec<_>>());
+        let mut all_visits = traffic.visits()?;
+        let reached = network.reached(|node| all_visits[node] < FEWEST_VISITS);
+        let used: Vec<_> =
+            all_visits.iter().zip(&reached[1..]).map(|(&visits, &on)| on && visits >= FEWEST_VISITS).collect();
+        all_visits.iter_mut().zip(&used).for_each(|(visits, &used)| *visits *= f64::from(used));
+        let pruning = Pruning::new(network, &used);
         let live = pruning.as_ref().map_or_else(|| network.clone(), |pruning| pruning.apply(network));
         if pruning.is_some() {
             traffic = Traffic::new(&live, |_| false);
@@ -47,7 +52,7 @@ impl Prepared {
         Ok(Self {
             survey: Survey::new(&live.nodes),
             product: Product::new(&live.nodes, &visits, network.pool.size.unwrap_or(0))?,
-            legs: network.passages.iter().map(|_| OnceLock::new()).collect(),
+            legs: network.passages.iter().take(MOST_KEPT_PASSAGES).map(|_| OnceLock::new()).collect(),
             whole: network.clone(),
             all_visits,
             pruning,
@@ -169,7 +174,7 @@ impl Prepared {
         }
         for (index, passage) in network.passages.iter().enumerate() {
             let legs = || Legs::new(network, &self.visits, passage);
-            let time = if self.live.passages.get(index) == Some(passage) {
+            let time = if index < self.legs.len() && self.live.passages[index] == *passage {
                 self.legs[index].get_or_init(legs).as_ref().map_err(Clone::clone)?.time(network, &solution)
             } else {
                 legs()?.time(network, &solution)

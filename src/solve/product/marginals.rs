@@ -60,7 +60,7 @@ impl Product {
         let stations: Vec<_> = stations.collect();
         let delays_idle = match &tables.delays_idle {
             Some(columns) => columns.iter().map(|column| mix(column)).collect(),
-            None => self.delays_idle(weights),
+            None => self.delays_idle(weights)?,
         };
         let of_role = |role: &Role| match *role {
             Role::Station(station) => stations[station],
@@ -94,8 +94,9 @@ impl Product {
 
     /// Finds the distribution of the number at all delays together, by convolving the weights
     /// backwards through the stations. Each of those is at a given delay independently of the rest.
-    fn delays_idle(&self, weights: &Weights) -> Vec<f64> {
+    fn delays_idle(&self, weights: &Weights) -> Result<Vec<f64>, SolveError> {
         let (last, total) = (weights.last(), self.delay_demand());
+        self.afford(self.work(last, false), last)?;
         let scaled = weights.chances.iter().zip(&self.constants[weights.first..=last]);
         let mut rest: Series = scaled.rev().map(|(&chance, &constant)| Wide::new(chance) / constant).collect();
         self.join_all(&mut rest, last, false);
@@ -109,7 +110,7 @@ impl Product {
             let sum = chances[fewest..=most].iter().rev().fold(0.0, |sum, chance| sum * elsewhere + chance);
             sum * elsewhere.powi(fewest as i32)
         };
-        self.delays.iter().map(idle).collect()
+        Ok(self.delays.iter().map(idle).collect())
     }
 
     pub(super) fn tables(&self) -> Result<&Tables, SolveError> {
@@ -124,13 +125,20 @@ impl Product {
         if tabled.len() as f64 * size as f64 > MOST_ROWS {
             return Err(SolveError::new(
                 Failure::TooLarge,
-                format!("{} different multi-server nodes with {size} resources need too much memory", tabled.len()),
+                format!(
+                    "{} different nodes with several servers or a speedup and {size} resources need too much memory",
+                    tabled.len()
+                ),
                 "use a smaller pool, or `size unlimited` if the pool never runs out",
             ));
         }
         if self.roles.len() > 1 {
             let work: f64 = tabled.iter().map(|&station| self.stations[station].work(size, self.rising)).sum();
-            self.afford(work * (tabled.len() as f64 + 1.0).log2(), size)?;
+            let passes = 1 + if self.delays.len() <= MOST_DELAY_TABLES { self.delays.len() } else { 0 };
+            self.afford(
+                work * (tabled.len() as f64 + 1.0).log2() + passes as f64 * self.work(size, self.rising),
+                size,
+            )?;
         }
 
         let mut stations: Vec<_> = self.stations.iter().map(|_| None).collect();

@@ -54,7 +54,8 @@ impl Product {
     /// Every node must have visits.
     pub fn new(nodes: &[Node], visits: &[f64], size: usize) -> Result<Self, SolveError> {
         let mut product = Self::group(nodes, visits)?;
-        product.afford(product.work(size), size)?;
+        // Any solution takes a second pass.
+        product.afford(2.0 * product.work(size, product.rising), size)?;
         let mut constants = poisson(product.delay_demand(), size);
         product.join_all(&mut constants, size, product.rising);
         let ratios = constants.windows(2).map(|pair| (pair[0] / pair[1]).value());
@@ -140,11 +141,11 @@ impl Product {
     }
 
     /// The terms added up in one convolution of all nodes.
-    fn work(&self, size: usize) -> f64 {
+    fn work(&self, size: usize, peaked: bool) -> f64 {
         if self.roles.len() == 1 {
             return size as f64;
         }
-        self.stations.iter().map(|station| station.copies as f64 * station.work(size, self.rising)).sum()
+        self.stations.iter().map(|station| station.copies as f64 * station.work(size, peaked)).sum()
     }
 
     fn afford(&self, work: f64, size: usize) -> Result<(), SolveError> {
