@@ -7,3 +7,4 @@ mod lsp;
 mod solve;
 mod source;
 mod syntax;
+mod study;

@@ -15,6 +15,7 @@ mod settings;
 mod trail;
 mod values;
 
+pub use expand::absence;
 pub use names::{Symbol, SymbolId, SymbolKind, Symbols};
 pub use outline::{Dataset, Outline, Param, Reading, Units};
 pub use program::{Lowered, Program, Question};

@@ -1,5 +1,7 @@
 //! What the IR leaves out and people want back: where things were written, in which units and layouts.
 
+use serde::Serialize;
+
 use super::{SymbolId, Value};
 use crate::source::Span;
 use crate::syntax::{BaseUnit, Dimension, Unit};
@@ -31,6 +33,8 @@ pub struct Outline {
 pub struct Param {
     pub name: String,
     pub value: Value,
+    /// Whether it is the pool's whole size.
+    pub is_size: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -72,7 +76,7 @@ pub struct Units {
 }
 
 /// What `empirical` read from a file.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Dataset {
     /// As written in the model.
     pub file: String,

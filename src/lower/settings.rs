@@ -4,6 +4,8 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::lowering::Lowering;
 use super::{Param, Program, Quantity, SymbolKind, Value};
 use crate::source::{Code, Diagnostic, Loader, Origin, wording};
@@ -30,7 +32,11 @@ impl Loader for NoFiles {
 
 impl Setting {
     pub fn new(name: &str, value: Value) -> Self {
-        Self { name: unicode_normalization::UnicodeNormalization::nfc(name.trim()).collect(), value }
+        Self { name: name.trim().nfc().collect(), value }
+    }
+
+    pub fn size(size: usize) -> Self {
+        Self { name: POOL_SIZE.into(), value: Value::count(size) }
     }
 
     /// The value of an expression that uses no names of the model.
@@ -56,10 +62,14 @@ impl Program {
         self.symbols.size_param.map(|symbol| &*self.symbols.get(symbol).name)
     }
 
-    /// Whether a setting of this name changes the pool's size and nothing else.
-    pub fn sets_only_size(&self, name: &str) -> bool {
-        (name == POOL_SIZE || Some(name) == self.size_param())
-            && self.symbols.size_param.is_none_or(|symbol| self.symbols.get(symbol).uses == 1)
+    /// Whether a setting of this name is the pool's size.
+    pub fn is_size(&self, name: &str) -> bool {
+        name == POOL_SIZE || Some(name) == self.size_param()
+    }
+
+    /// Whether nothing else in the model depends on the pool's size.
+    pub fn size_stands_alone(&self) -> bool {
+        self.symbols.size_param.is_none_or(|symbol| self.symbols.get(symbol).uses == 1)
     }
 }
 
@@ -97,7 +107,8 @@ impl<'a> Lowering<'a> {
         if let Some(ty) = &definition.ty {
             value = self.convert(value, ty, &definition.value, &wording::quoted(name))?;
         }
-        self.outline.params.push(Param { name: name.clone(), value: value.clone() });
+        let is_size = self.program.size_param() == Some(name);
+        self.outline.params.push(Param { name: name.clone(), value: value.clone(), is_size });
         Some(value)
     }
 

@@ -11,5 +11,5 @@ mod placements;
 mod routes;
 
 pub use draft::{Draft, Link, Role, Share, VertexId};
-pub use figures::node_path;
+pub use figures::{absence, node_path};
 pub use header::Header;

@@ -1,0 +1,147 @@
+//! What holds an unstable model back, and how to mend it.
+
+use super::evaluation::{Evaluation, Study};
+use super::family::Family;
+use crate::ir::{Capacity, Network, Node, NodeFigure, Shape};
+use crate::lower::{Lowered, Outline, Program, Setting};
+use crate::solve::{Basis, Figure, Options, Prepared, Unwatched, keeps_up};
+use crate::source::{Code, Diagnostic, limits, wording};
+use crate::syntax::Unit;
+
+/// Nodes times pool sizes that the search for a stable size may take, so that `check` stays quick.
+const EFFORT: usize = 4_000_000;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Remedy {
+    /// The smallest pool that is stable; an estimate where times at a queue are not exponential.
+    Size { size: usize, certain: bool },
+    /// A node that is offered `load` times the work it can do, whatever the pool.
+    Node { node: usize, load: f64 },
+    /// No pool up to this size is stable.
+    FewerArrivals { tried: usize },
+}
+
+/// The diagnostics of `soqnc check`: those of the compiler, and a warning if the model is certainly unstable.
+pub fn check(program: &Program, settings: &[Setting]) -> Lowered {
+    let mut lowered = program.lower(settings);
+    let study = Study { program, settings, options: &Options::default(), monitor: &Unwatched };
+    let warning = lowered.network.as_ref().and_then(|network| instability(study, network, &lowered.outline));
+    lowered.diagnostics.extend(warning);
+    lowered
+}
+
+fn instability(study: Study, network: &Network, outline: &Outline) -> Option<Diagnostic> {
+    let (Shape::Open { rate } | Shape::SemiOpen { rate, backlog: None, .. }) = network.shape() else { return None };
+    let prepared = Prepared::new(network).ok()?;
+    let limit = prepared.limit(network.pool.size).filter(|limit| !keeps_up(rate, limit.value))?;
+    let remedy = remedy(study, network, outline, prepared.visits());
+    if limit.basis != Basis::Exact && !matches!(remedy, Remedy::Node { .. }) {
+        return None;
+    }
+    let shown = |rate: f64| written_rate(rate, outline.units.rate);
+    let message = format!("the model is unstable: {} arrive, and its limit is {}", shown(rate), shown(limit.value));
+    let span = if let Remedy::Node { node, .. } = remedy { outline.nodes[node].span } else { outline.pool? };
+    Some(
+        Diagnostic::new(Code::Unstable, message)
+            .label(span, "the queue grows without end")
+            .help(remedy.advice(network)),
+    )
+}
+
+fn written_rate(rate: f64, unit: Unit) -> String {
+    format!("{}{unit}", wording::number(format!("{:.3e}", unit.express(rate)).parse().unwrap_or(rate)))
+}
+
+/// The queueing node with the most work for its top speed, and that work per customer in seconds.
+fn slowest(network: &Network, visits: &[f64]) -> Option<(usize, f64)> {
+    let demand = |(index, (node, visits)): (usize, (&Node, &f64))| {
+        let top = match &node.capacity {
+            Capacity::Unlimited => return None,
+            Capacity::Servers(servers) => *servers as f64,
+            // Without a bound on the pool, the queue that an overload builds runs at the last speed.
+            Capacity::Speedup(speeds) if network.pool.size.is_none() => *speeds.last()?,
+            Capacity::Speedup(speeds) => speeds.iter().copied().fold(0.0, f64::max),
+        };
+        Some((index, visits * node.timing.mean() / top))
+    };
+    let demands = network.nodes.iter().zip(visits).enumerate().filter_map(demand).filter(|&(_, demand)| demand > 0.0);
+    demands.reduce(|first, other| if other.1 > first.1 * (1.0 + 1e-9) { other } else { first })
+}
+
+fn remedy(study: Study, network: &Network, outline: &Outline, visits: &[f64]) -> Remedy {
+    let (Shape::Open { rate } | Shape::SemiOpen { rate, .. }) = network.shape() else {
+        return Remedy::FewerArrivals { tried: 0 };
+    };
+    let overloaded = slowest(network, visits).filter(|&(_, demand)| !keeps_up(rate, 1.0 / demand));
+    let overloaded = overloaded.map(|(node, demand)| Remedy::Node { node, load: rate * demand });
+    let stands_alone = study.program.size_stands_alone();
+    let Some(size) = network.pool.size.filter(|_| overloaded.is_none() || outline.has_formula || !stands_alone) else {
+        return overloaded.unwrap_or(Remedy::FewerArrivals { tried: 0 });
+    };
+    // Where more depends on the size, each size is compiled and convolved anew; a formula makes convolution quadratic.
+    let affordable = match EFFORT / network.nodes.len() {
+        sizes if stands_alone && !outline.has_formula => sizes,
+        sizes => sizes.isqrt() / if stands_alone { 1 } else { 2 },
+    };
+    let (mut tried, affordable) = (0, affordable.max(size * usize::from(stands_alone)).min(limits::COUNT));
+    while tried < affordable {
+        let most = (8 * tried.max(8)).min(affordable);
+        let family = Family::new(study, Vec::new(), most);
+        for size in tried + 1..=family.last_valid(most) {
+            if let Ok((true, certain)) = family.stability(size) {
+                return Remedy::Size { size, certain };
+            }
+        }
+        tried = most;
+    }
+    overloaded.unwrap_or(Remedy::FewerArrivals { tried })
+}
+
+impl Remedy {
+    /// A sentence without its capital and full stop.
+    pub fn advice(self, network: &Network) -> String {
+        match self {
+            Self::Size { size, certain }
+                if Some(size) == network.pool.size || !certain && Some(size) < network.pool.size =>
+            {
+                "the times vary too much for this pool; `soqnc size` finds by simulation one that is stable".into()
+            }
+            Self::Size { size, .. } if Some(size) < network.pool.size => {
+                format!(
+                    "so many {} get in each other's way; the smallest pool that is stable has {size}",
+                    network.pool.name
+                )
+            }
+            Self::Size { size, certain: true } => {
+                format!("the smallest pool that is stable has {size} {}", network.pool.name)
+            }
+            Self::Size { size, .. } => {
+                format!("about {size} {} would be stable; `soqnc size` checks that by simulation", network.pool.name)
+            }
+            Self::Node { node, load } => format!(
+                "{} is offered {:.0}% of the work it can do, which no pool size mends; add servers or speed there, or send it less",
+                wording::quoted(&network.nodes[node].name),
+                100.0 * load
+            ),
+            Self::FewerArrivals { tried: 0 } => "lower the arrival rate, or speed up the nodes".into(),
+            Self::FewerArrivals { tried } => {
+                format!(
+                    "no pool of up to {} is stable; lower the arrival rate, or speed up the nodes",
+                    wording::grouped(tried)
+                )
+            }
+        }
+    }
+}
+
+impl Evaluation {
+    /// The node that caps the throughput as the pool grows, and its utilization if it has one.
+    pub fn bottleneck(&self) -> Option<(usize, Option<Figure>)> {
+        slowest(&self.network, &self.visits).map(|(node, _)| (node, self.solution.get((node, NodeFigure::Utilization))))
+    }
+
+    /// How to make the model stable, if it is not. `study` has the settings that it was compiled with.
+    pub fn remedy(&self, study: Study) -> Option<Remedy> {
+        (!self.solution.stable).then(|| remedy(study, &self.network, &self.outline, &self.visits))
+    }
+}
