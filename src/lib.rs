@@ -8,3 +8,4 @@ mod solve;
 mod source;
 mod syntax;
 mod study;
+mod render;

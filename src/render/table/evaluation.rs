@@ -1,0 +1,68 @@
+//! One evaluation, for someone deciding how many resources to buy: the verdict, the few figures
+//! that matter, then the nodes.
+
+use super::{Style, nodes, sections};
+use crate::ir::{FigurePath, Shape, SystemFigure};
+use crate::render::verdict::{self, shown};
+use crate::solve::{Basis, Method};
+use crate::study::{Evaluation, Remedy};
+
+pub fn evaluation(evaluation: &Evaluation, remedy: Option<Remedy>, style: Style) -> String {
+    let findings = verdict::findings(evaluation, remedy).iter().map(|finding| style.finding(finding)).collect();
+    let body = evaluation.solution.stable.then(|| [headline(evaluation, style), nodes::table(evaluation, style)]);
+    sections([findings].into_iter().chain(body.into_iter().flatten()).chain([footer(evaluation, style)]))
+}
+
+/// The figures of the system that a person looks at first.
+pub(super) fn leading(evaluation: &Evaluation) -> Vec<SystemFigure> {
+    use SystemFigure as S;
+    match evaluation.network.shape() {
+        Shape::Closed { .. } | Shape::Open { .. } => vec![S::Response, S::Throughput],
+        Shape::SemiOpen { backlog: Some(0), .. } => vec![S::PLost, S::Response, S::Throughput, S::PoolUtilization],
+        Shape::SemiOpen { .. } => {
+            vec![S::PLost, S::ExternalWait, S::PWait, S::ExternalQueue, S::Response, S::Throughput, S::PoolUtilization]
+        }
+    }
+}
+
+fn headline(evaluation: &Evaluation, style: Style) -> String {
+    let pool = &evaluation.network.pool;
+    let adjusted = (evaluation.solution.method == Method::Lc).then_some(SystemFigure::AdjustedArrivalRate);
+    let label = |figure| match (figure, pool.size) {
+        (SystemFigure::PoolUtilization, Some(size)) => format!("In use of {size} {}", pool.name),
+        (SystemFigure::Response, _) if matches!(evaluation.network.shape(), Shape::Closed { .. }) => {
+            "Cycle time".into()
+        }
+        _ => verdict::label(figure).into(),
+    };
+    let system =
+        leading(evaluation).into_iter().chain(adjusted).map(|figure| (label(figure), figure.into(), figure.path()));
+    let measures = evaluation.measures().map(|(name, path)| (name.to_owned(), path, "measure"));
+    let row = |(label, path, name): (String, FigurePath, &str)| {
+        Some(vec![label, shown(evaluation, path, evaluation.solution.get(path)?), name.into()])
+    };
+    style.columns(None, measures.chain(system).filter_map(row).collect(), |column| column != 1)
+}
+
+/// What ran and how far to trust it, what was read, and the warnings.
+pub(super) fn footer(evaluation: &Evaluation, style: Style) -> String {
+    let solution = &evaluation.solution;
+    let mut text = format!("{} {}\n", style.paint("1", &format!("Method {}.", solution.method)), solution.trust);
+    let system = SystemFigure::ALL.iter().map(|&figure| figure.into());
+    let bases: Vec<_> = system
+        .chain(evaluation.measures().map(|(_, path)| path))
+        .filter_map(|path: FigurePath| solution.get(path))
+        .map(|f| f.basis)
+        .collect();
+    let marks = [
+        (Basis::Approximate, "~ marks an approximate figure"),
+        (Basis::Simulated, "± gives a simulated figure's 95% interval"),
+    ];
+    let marks: Vec<_> = marks.into_iter().filter(|(basis, _)| bases.contains(basis)).map(|(_, mark)| mark).collect();
+    if !marks.is_empty() {
+        text += &format!("{}; the others are exact.\n", marks.join(", and "));
+    }
+    text.extend(verdict::datasets(evaluation).map(|line| line + "\n"));
+    text.extend(solution.warnings.iter().map(|warning| style.warning(warning)));
+    text
+}

@@ -1,0 +1,115 @@
+//! The table of nodes. Copies of one node that fare alike share a row.
+
+use rustc_hash::FxHashMap;
+
+use super::Style;
+use crate::ir::{Capacity, Discipline, Node, NodeFigure};
+use crate::render::verdict::shown;
+use crate::source::wording;
+use crate::study::Evaluation;
+
+const MOST_ROWS: usize = 40;
+const SHOWN: [NodeFigure; 6] = [
+    NodeFigure::Visits,
+    NodeFigure::Utilization,
+    NodeFigure::PIdle,
+    NodeFigure::Population,
+    NodeFigure::Wait,
+    NodeFigure::Response,
+];
+
+pub fn table(evaluation: &Evaluation, style: Style) -> String {
+    let nodes = &evaluation.network.nodes;
+    let mut groups = if style.all_nodes {
+        (0..nodes.len()).map(|node| (nodes[node].name.clone(), node, 1)).collect()
+    } else {
+        folded(evaluation)
+    };
+    let population = |&(_, node, _): &(String, usize, usize)| {
+        evaluation.solution.value((node, NodeFigure::Population)).unwrap_or(0.0)
+    };
+    let is_cut = !style.all_nodes && groups.len() > MOST_ROWS;
+    if is_cut {
+        groups.sort_by(|a, b| population(b).total_cmp(&population(a)));
+        groups.truncate(MOST_ROWS);
+    }
+    // Queues come first: they are what a decision can change.
+    groups.sort_by_key(|&(_, node, _)| (nodes[node].discipline == Discipline::Delay, node));
+    let rows = groups.iter().map(|(name, node, _)| {
+        let is_delay = nodes[*node].discipline == Discipline::Delay;
+        let cell = |figure: NodeFigure| match evaluation.solution.get((*node, figure)) {
+            Some(value) if !is_delay || !matches!(figure, NodeFigure::PIdle | NodeFigure::Wait) => {
+                shown(evaluation, (*node, figure).into(), value)
+            }
+            _ => String::new(),
+        };
+        [name.clone(), kind(&nodes[*node])].into_iter().chain(SHOWN.map(cell)).collect()
+    });
+    let header = ["Node", "Kind", "Visits", "Busy", "Empty", "Present", "Wait", "Stay"].map(String::from).into();
+    let table = style.columns(Some(header), rows.collect(), |column| column < 2);
+    match (is_cut, groups.len() < nodes.len()) {
+        (true, _) => format!(
+            "{table}  These are the fullest of {}; --all shows every one.\n",
+            wording::counted(nodes.len(), "node")
+        ),
+        (false, true) => format!("{table}  A row with × stands for each of so many nodes; --all shows every one.\n"),
+        (false, false) => table,
+    }
+}
+
+fn kind(node: &Node) -> String {
+    let discipline = if node.discipline == Discipline::Ps { "ps" } else { "fcfs" };
+    match node.capacity {
+        Capacity::Unlimited => "delay".into(),
+        Capacity::Servers(1) => discipline.into(),
+        Capacity::Servers(servers) => format!("{discipline}, {servers} servers"),
+        Capacity::Speedup(_) => format!("{discipline}, speedup"),
+    }
+}
+
+/// `st[*].picker` for `st[2].picker`.
+fn pattern(name: &str) -> String {
+    name.split('[').map(|part| part.split_once(']').map_or(part.into(), |(_, rest)| format!("[*]{rest}"))).collect()
+}
+
+/// Each row's name, the node that stands for it, and how many nodes it holds.
+fn folded(evaluation: &Evaluation) -> Vec<(String, usize, usize)> {
+    let nodes = &evaluation.network.nodes;
+    let mut rows: Vec<(String, usize, usize)> = Vec::new();
+    let mut by_pattern: FxHashMap<String, Vec<usize>> = FxHashMap::default();
+    for (index, node) in nodes.iter().enumerate() {
+        let pattern = pattern(&node.name);
+        let earlier = by_pattern.entry(pattern.clone()).or_default();
+        match earlier.iter().rev().take(16).find(|&&row| are_alike(evaluation, rows[row].1, index)) {
+            Some(&row) => rows[row].2 += 1,
+            None => {
+                earlier.push(rows.len());
+                rows.push((pattern, index, 1));
+            }
+        }
+    }
+    for (name, node, count) in &mut rows {
+        *name = match (*count, by_pattern[name].len()) {
+            (1, _) => nodes[*node].name.clone(),
+            (_, 1) => format!("{name} ×{count}"),
+            _ => format!("{} and alike ×{count}", nodes[*node].name),
+        };
+    }
+    rows
+}
+
+/// Whether two nodes are declared alike, get the same traffic, and show no difference beyond noise.
+fn are_alike(evaluation: &Evaluation, a: usize, b: usize) -> bool {
+    let (x, y) = (&evaluation.network.nodes[a], &evaluation.network.nodes[b]);
+    let agree =
+        |figure: &NodeFigure| match evaluation.solution.get((a, *figure)).zip(evaluation.solution.get((b, *figure))) {
+            Some((x, y)) => {
+                (x.value - y.value).abs()
+                    <= 1e-4 * x.value + 2.0 * (x.half_width.unwrap_or(0.0) + y.half_width.unwrap_or(0.0))
+            }
+            None => true,
+        };
+    (x.discipline, &x.capacity, &x.timing) == (y.discipline, &y.capacity, &y.timing)
+        && (evaluation.visits[a] - evaluation.visits[b]).abs() <= 1e-9 * evaluation.visits[a]
+        && SHOWN.iter().all(agree)
+}
