@@ -1,11 +1,40 @@
 //! A language, compiler and solver for semi-open queueing networks.
+//!
+//! Compile a [`Model`], override its params, evaluate it and read its figures:
+//!
+//! ```
+//! use soqn::{Basis, Model, Options};
+//!
+//! let model = Model::from_source(
+//!     "param beds = 1;
+//!      arrivals rate 3/h;
+//!      pool ward size beds;
+//!      node stay delay mean 30min;
+//!      route ward -> stay -> ward;",
+//! )?;
+//! assert!(!model.evaluate(&Options::default())?.is_stable());
+//!
+//! let result = model.with("beds", 2)?.evaluate(&Options::default())?;
+//! let waiting = result.figure("external.p_wait").expect("a stable pool has a queue");
+//! assert_eq!(waiting.basis, Basis::Exact);
+//! assert!((waiting.value - 9.0 / 14.0).abs() < 1e-12); // Erlang's C formula
+//! # Ok::<(), soqn::Error>(())
+//! ```
 
+mod api;
+mod cli;
 mod interop;
 mod ir;
 mod lower;
 mod lsp;
+mod render;
 mod solve;
 mod source;
-mod syntax;
 mod study;
-mod render;
+mod syntax;
+
+pub use api::{Error, Evaluation, Model};
+/// The entry point of the `soqnc` binary, and no part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as run_command_line;
+pub use solve::{Basis, Engine, Figure, Method, Options};

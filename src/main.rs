@@ -1,1 +1,5 @@
-fn main() {}
+//! The `soqnc` command.
+
+fn main() -> std::process::ExitCode {
+    soqn::run_command_line()
+}

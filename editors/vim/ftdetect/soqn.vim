@@ -1,1 +1,0 @@
-autocmd BufNewFile,BufRead *.soqn setlocal filetype=soqn

@@ -1,0 +1,19 @@
+//! The tests that use soqnc from outside: through its command line and its public interface.
+
+mod closed_forms;
+mod commands;
+mod diagnostics;
+mod docs;
+mod editors;
+mod formatter;
+mod fuzz;
+mod jmt;
+mod language;
+mod library;
+mod limits;
+mod measurements;
+mod pictures;
+mod properties;
+mod simulation;
+mod studies;
+mod support;
