@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.soqn setlocal filetype=soqn

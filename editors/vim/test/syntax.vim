@@ -1,0 +1,54 @@
+" Checks the file type, the highlighting and the indent. Run from the project's root, in Vim or Neovim:
+"     vim -es -N -u NONE -i NONE -S editors/vim/test/syntax.vim
+set encoding=utf-8 noswapfile
+let &runtimepath = expand('<sfile>:p:h:h') . ',' . &runtimepath
+filetype plugin indent on
+syntax on
+
+" Each word is looked for after the one before it.
+function! s:Highlights(line, ...) abort
+  call setline(1, a:line)
+  let at = 0
+  for [word, group] in a:000
+    let at = stridx(a:line, word, at) + len(word)
+    call assert_equal(group, substitute(synIDattr(synID(1, at, 1), 'name'), '^soqn', '', ''), word . ' in ' . a:line)
+  endfor
+endfunction
+
+edit unsaved.soqn
+call assert_equal('soqn', &filetype)
+call s:Highlights('param λ: rate = 468/h; // note', ['param', 'Statement'], ['rate', 'Type'], ['468', 'Number'], ['/h', 'Unit'], ['note', 'Comment'])
+call s:Highlights('node delay, rate delay mean 1.3 m/s;', ['delay', 'Place'], ['rate', 'Place'], ['delay', 'Discipline'], ['mean', 'Option'], ['m/s', 'Unit'])
+call s:Highlights('route node -> size 20%, b rest;', ['node', 'Place'], ['->', 'Arrow'], ['size', 'Place'], ['%', 'Unit'], ['rest', 'Constant'])
+call s:Highlights('for i in 1..2 / min(a) { exit e; }', ['for', 'Repeat'], ['in', 'Repeat'], ['..', 'Operator'], ['min', 'Function'], ['exit', 'Statement'])
+call s:Highlights('import "a//b" as w; /// doc', ['import', 'Include'], ['b', 'Text'], ['as', 'Include'], ['doc', 'Doc'])
+call s:Highlights('pool p size unlimited;', ['size', 'Option'], ['unlimited', 'Constant'])
+
+let s:tidy =<< trim END
+  /// A stop (with a bracket {
+  layout stop(
+      /// How long.
+      service: timing = gamma(
+          mean: 1s,
+          cv: 2,
+      ),
+  ) {
+      if true { // {
+          route in -> a 20%,
+              b rest;
+      } else {
+          // Nothing.
+      }
+      exit e;
+  }
+  let a = 1;
+END
+call setline(1, map(copy(s:tidy), 'trim(v:val)'))
+silent normal! gg=G
+call assert_equal(s:tidy, getline(1, '$'))
+
+if !empty(v:errors)
+  verbose echo join(v:errors, "\n") . "\n"
+  cquit
+endif
+quitall!
