@@ -2,6 +2,7 @@
 
 mod columns;
 mod compare;
+mod dossier;
 mod evaluation;
 mod family;
 mod grid;
@@ -12,6 +13,7 @@ mod sweep;
 
 pub use columns::{Column, Columns, figure_path};
 pub use compare::{Comparison, compare};
+pub use dossier::{Curve, Dossier, Sample, dossier};
 pub use evaluation::{Compiled, Evaluation, Point, Study, unsolved};
 pub use grid::{Axis, Grid};
 pub use seek::{Found, seek};

@@ -1,0 +1,15 @@
+//! The network as a picture: SVG, DOT or Mermaid, all from one [`Diagram`].
+//!
+//! The SVG has a layout of its own, because `layout-rs` cannot keep a placement's nodes in one box.
+
+mod columns;
+mod diagram;
+mod fold;
+mod layers;
+mod svg;
+mod text;
+
+pub use diagram::{Detail, Diagram, Kind, Shade, kind_of};
+pub use fold::family;
+pub use svg::{MOST_ITEMS, MOST_LINKS, svg};
+pub use text::{dot, mermaid};

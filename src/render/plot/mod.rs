@@ -1,0 +1,12 @@
+//! Line charts as SVG: those of `sweep --plot`, and those of the report.
+//!
+//! They are drawn here and not by `plotters`, which cannot measure text without font files, and so
+//! cannot keep labels and legends apart.
+
+mod chart;
+mod scale;
+mod sweep;
+
+pub use chart::{Chart, Mark, Series};
+pub use scale::Axis;
+pub use sweep::SweepPlot;

@@ -1,0 +1,192 @@
+//! The report's charts: what another pool size, or other demand, would do.
+
+use super::Page;
+use super::summary::label;
+use crate::ir::{FigurePath, Shape, SystemFigure, Term};
+use crate::lower::Reading;
+use crate::render::Numbers;
+use crate::render::markup::PALETTE;
+use crate::render::plot::{Axis, Chart, Mark, Series};
+use crate::solve::{Basis, Figure, Method, keeps_up};
+use crate::study::{Curve, Dossier, Evaluation, Sample};
+
+const WIDTH: f64 = 380.0;
+const OWN: &str = "this model";
+
+/// One input of the model, and the curve along it.
+struct Along<'a> {
+    evaluation: &'a Evaluation,
+    curve: &'a Curve,
+    title: &'a str,
+    reading: Reading,
+    /// The input's value in the model.
+    own: f64,
+}
+
+/// A requirement that compares something with a number.
+struct Target {
+    index: usize,
+    /// The term that is not the number, and whether it stands on the left.
+    term: usize,
+    is_left: bool,
+    level: f64,
+}
+
+fn targets(evaluation: &Evaluation) -> impl Iterator<Item = Target> {
+    let terms = &evaluation.network.terms;
+    let requirements = evaluation.network.requirements.iter().enumerate().take(Sample::REQUIREMENTS);
+    requirements.filter_map(|(index, requirement)| match (&terms[requirement.left], &terms[requirement.right]) {
+        (Term::Constant(_), Term::Constant(_)) => None,
+        (_, &Term::Constant(level)) => Some(Target { index, term: requirement.left, is_left: true, level }),
+        (&Term::Constant(level), _) => Some(Target { index, term: requirement.right, is_left: false, level }),
+        _ => None,
+    })
+}
+
+impl Along<'_> {
+    fn numbers(&self) -> Numbers {
+        Numbers(self.evaluation.outline.units)
+    }
+
+    /// `points` are in seconds, and `own` is the model's figure.
+    fn chart(&self, title: String, reading: Reading, points: &[(f64, Option<Figure>)], own: Option<Figure>) -> Chart {
+        let numbers = self.numbers();
+        let mark = |x: f64, figure: Figure| Mark::new(numbers.express(x, self.reading), figure, numbers, reading);
+        let inputs = points.iter().map(|point| point.0).chain([self.own]);
+        let marks = points.iter().map(|&(x, figure)| Some(mark(x, figure?))).collect();
+        Chart {
+            x: Axis { title: self.title.into(), suffix: numbers.suffix(self.reading), names: Vec::new() },
+            y: Axis { title, suffix: numbers.suffix(reading), names: Vec::new() },
+            inputs: inputs.map(|x| numbers.express(x, self.reading)).collect(),
+            series: vec![Series { name: String::new(), color: PALETTE[0], pattern: 0, marks }],
+            focus: own.map(|figure| (OWN.into(), mark(self.own, figure))),
+            ..Chart::default()
+        }
+    }
+
+    fn sampled(&self, title: String, reading: Reading, figure: impl Fn(&Sample) -> Option<Figure>) -> Option<Chart> {
+        let points: Vec<_> = self.curve.samples.iter().map(|sample| (sample.at, figure(sample))).collect();
+        let own = figure(&Sample::new(self.own, self.evaluation));
+        points.iter().any(|point| point.1.is_some()).then(|| self.chart(title, reading, &points, own))
+    }
+
+    /// A chart for each of `figures`, and for each requirement on something else.
+    fn charts(&self, figures: &[SystemFigure]) -> Vec<Chart> {
+        let (network, numbers) = (&self.evaluation.network, self.numbers());
+        let is_on = |target: &Target, figure: SystemFigure| network.terms[target.term] == Term::Figure(figure.into());
+        let rule = |target: &Target, reading| {
+            (format!("required: {}", numbers.value(target.level, reading)), numbers.express(target.level, reading))
+        };
+        let of_system = figures.iter().filter_map(|&figure| {
+            let reading = Reading::of(FigurePath::System(figure));
+            let chart = self.sampled(label(self.evaluation, figure), reading, |sample| sample.get(figure))?;
+            let target = targets(self.evaluation).find(|target| is_on(target, figure));
+            Some(Chart { rule: target.map(|target| rule(&target, reading)), ..chart })
+        });
+        let others = targets(self.evaluation).filter(|target| !figures.iter().any(|&figure| is_on(target, figure)));
+        let of_requirements = others.filter_map(|target| {
+            let reading = self.evaluation.outline.requirements[target.index];
+            let title = match (&network.terms[target.term], network.measures.iter().find(|measure| measure.term == target.term)) {
+                (_, Some(measure)) => measure.name.clone(),
+                (&Term::Figure(FigurePath::System(figure)), _) if figure != SystemFigure::PoolUtilization => label(self.evaluation, figure),
+                _ => network.requirements[target.index].text.clone(),
+            };
+            let side = |sample: &Sample| {
+                let outcome = sample.requirements.get(target.index)?;
+                if target.is_left { outcome.left } else { outcome.right }
+            };
+            Some(Chart { rule: Some(rule(&target, reading)), ..self.sampled(title, reading, side)? })
+        });
+        of_system.chain(of_requirements).collect()
+    }
+
+    fn show(&self, page: &mut Page, charts: &[Chart]) {
+        page.element(r#"div class="charts""#, |page| {
+            charts.iter().for_each(|chart| page.element("figure", |page| page.html.push_str(&chart.svg(WIDTH))));
+        });
+        let Curve { method, is_rough, failure, samples } = self.curve;
+        let mut note = match method {
+            _ if samples.is_empty() => String::new(),
+            _ if *is_rough => format!("Simulating every point would take too long, so the curves are a rough guide from the method {method}, which assumes exponential times and Poisson arrivals. "),
+            Method::ProductForm | Method::Exact => "The curves are exact. ".into(),
+            Method::Sim => "The curves come from short simulations. ".into(),
+            _ => format!("The curves are approximate, by the method {method}. "),
+        };
+        if let Some(failure) = failure {
+            note += &format!("Points were left out: {}.", failure.replace('`', ""));
+        }
+        if !note.is_empty() {
+            page.note(note.trim_end());
+        }
+    }
+}
+
+/// The figures that show best how a model of this shape copes.
+fn leading(shape: Shape) -> &'static [SystemFigure] {
+    match shape {
+        Shape::Closed { .. } => &[SystemFigure::Throughput, SystemFigure::Response],
+        Shape::Open { .. } => &[SystemFigure::Response],
+        Shape::SemiOpen { backlog: None, .. } => &[SystemFigure::ExternalWait],
+        Shape::SemiOpen { backlog: Some(0), .. } => &[SystemFigure::PLost],
+        Shape::SemiOpen { .. } => &[SystemFigure::PLost, SystemFigure::ExternalWait],
+    }
+}
+
+pub fn by_size(page: &mut Page, Dossier { evaluation, limits, by_size, .. }: &Dossier) {
+    let (network, solution) = (&evaluation.network, &evaluation.solution);
+    let Some(size) = network.pool.size else { return };
+    let along = Along { evaluation, curve: by_size, title: &network.pool.name, reading: Reading::default(), own: size as f64 };
+    let mut charts = along.charts(leading(network.shape()));
+    let mut text = format!("The model has {size} {}.", network.pool.name);
+    if let Shape::SemiOpen { rate, backlog, .. } = network.shape() {
+        let (limit, numbers) = (SystemFigure::MaxArrivalRate, along.numbers());
+        let (reading, points) = (Reading::of(limit.into()), limits.iter().map(|&(size, limit)| (size, Some(limit))));
+        let is_estimate = limits.iter().any(|(_, limit)| limit.basis != Basis::Exact);
+        let title = if backlog.is_some() { "The most that can be served" } else { "Stability limit" };
+        let title = format!("{title}{}", if is_estimate { " (estimate)" } else { "" });
+        let mut chart = along.chart(title, reading, &points.collect::<Vec<_>>(), solution.get(limit));
+        chart.rule = Some((format!("arrivals: {}", numbers.value(rate, reading)), numbers.express(rate, reading)));
+        if backlog.is_none() {
+            text += " The queue stays finite only where the stability limit is above the arrivals.";
+        }
+        if backlog.is_none() && !is_estimate {
+            let spans: Vec<_> = limits.iter().map(|&(size, _)| [size; 2]).collect();
+            chart.unstable = Chart::ranges(&spans, |index| !keeps_up(rate, limits[index].1.value));
+            for other in &mut charts {
+                let least = other.inputs.iter().copied().fold(f64::MAX, f64::min);
+                other.unstable = chart.unstable.iter().copied().filter(|range| range[1] > least).collect();
+            }
+        }
+        charts.push(chart);
+    }
+    page.section("pool", &format!("With more or fewer {}", network.pool.name), |page| {
+        page.text("p", &text);
+        along.show(page, &charts);
+    });
+}
+
+pub fn by_demand(page: &mut Page, Dossier { evaluation, by_demand, .. }: &Dossier) {
+    let (network, limit) = (&evaluation.network, evaluation.solution.get(SystemFigure::MaxArrivalRate));
+    let (Shape::Open { rate } | Shape::SemiOpen { rate, .. }) = network.shape() else { return };
+    let reading = Reading::of(SystemFigure::ArrivalRate.into());
+    let along = Along { evaluation, curve: by_demand, title: "arrivals", reading, own: rate };
+    let (numbers, mut figures) = (along.numbers(), leading(network.shape()).to_vec());
+    let mut charts = along.charts(&figures);
+    if charts.len() == 1 && !figures.contains(&SystemFigure::Response) {
+        figures.push(SystemFigure::Response);
+        charts = along.charts(&figures);
+    }
+    let mut text = format!("The model has arrivals of {}.", numbers.value(rate, reading));
+    if let Some(limit) = limit.filter(|_| network.pool.backlog.is_none()) {
+        let [from, to] = [limit.value, (1.04 * limit.value).max(rate)].map(|rate| numbers.express(rate, reading));
+        for chart in &mut charts {
+            chart.inputs.push(to);
+            chart.unstable.push([from, to]);
+        }
+        text += &format!(" Waits grow without bound as arrivals near the limit of {}.", numbers.figure(limit, reading));
+    }
+    page.section("demand", "With more or less demand", |page| {
+        page.text("p", &text);
+        along.show(page, &charts);
+    });
+}

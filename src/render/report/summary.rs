@@ -1,0 +1,111 @@
+//! The top of the report: what the model is, what it comes to, and its requirements.
+
+use super::{MOST_ROWS, Page};
+use crate::ir::{FigurePath, Shape, SystemFigure};
+use crate::lower::{Program, Setting};
+use crate::render::markup::{Escaped, put};
+use crate::render::verdict::{self, Finding, Tone, shown};
+use crate::source::wording;
+use crate::study::{Dossier, Evaluation};
+
+pub fn heading(page: &mut Page, program: &Program, name: &str, settings: &[Setting]) {
+    let mut paragraphs = introduction(program.sources.file(Program::MAIN).text());
+    let has_title = paragraphs.first().is_some_and(|first| first.chars().count() <= 110);
+    let title = if has_title { paragraphs.remove(0) } else { name.into() };
+    let settings = settings.iter().map(|setting| format!("{} = {}", setting.name, setting.value));
+    let with = if settings.len() == 0 { String::new() } else { format!(" with {}", wording::list(settings, "and")) };
+    page.element("header", |page| {
+        page.note(&if has_title { format!("Capacity report on {name}{with}") } else { format!("Capacity report{with}") });
+        page.text("h1", &title);
+        paragraphs.iter().take(2).filter(|text| text.len() < 1000).for_each(|text| page.text(r#"p class="about""#, text));
+    });
+}
+
+/// The paragraphs of the comment that opens a file, without its indented lines, which are commands.
+fn introduction(source: &str) -> Vec<String> {
+    let lines = source.trim_start().lines().take(100).map_while(|line| line.strip_prefix("//").filter(|rest| !rest.starts_with('/')));
+    let lines: Vec<_> = lines.map(|line| if line.starts_with("  ") { "" } else { line.trim() }).collect();
+    let paragraphs = lines.split(|line| !line.contains(char::is_alphanumeric));
+    paragraphs.filter(|lines| !lines.is_empty()).map(|lines| lines.join(" ")).collect()
+}
+
+pub fn verdict(page: &mut Page, Dossier { evaluation, remedy, .. }: &Dossier) {
+    let (solution, required) = (&evaluation.solution, evaluation.network.requirements.len());
+    let mut findings = verdict::findings(evaluation, *remedy);
+    if required > 1 {
+        findings.truncate(findings.len() - required);
+        findings.push(match solution.requirements.iter().filter(|outcome| !outcome.met).count() {
+            0 => Finding { tone: Tone::Good, lead: "Met:", text: format!("all {}.", wording::counted(required, "requirement")) },
+            unmet => Finding { tone: Tone::Bad, lead: "Not met:", text: format!("{unmet} of {}.", wording::counted(required, "requirement")) },
+        });
+    }
+    let tone = if solution.is_satisfactory() { "good" } else { "bad" };
+    page.element(&format!(r#"div id="verdict" class="verdict {tone}""#), |page| {
+        findings.iter().for_each(|own| finding(page, own));
+        for warning in &solution.warnings {
+            finding(page, &Finding { tone: Tone::Bad, lead: "Warning:", text: format!("{}.", warning.trim_end_matches('.')) });
+        }
+    });
+    tiles(page, evaluation);
+}
+
+fn finding(page: &mut Page, finding: &Finding) {
+    let class = ["good", "bad", "plain"][finding.tone as usize];
+    let text = Escaped(&finding.text.replace('`', "")).to_string();
+    put!(page.html, "<p><b class=\"{class}\">{}</b> {text}</p>\n", finding.lead);
+}
+
+/// What a figure of the system is called in this model.
+pub fn label(evaluation: &Evaluation, figure: SystemFigure) -> String {
+    match (figure, evaluation.network.shape()) {
+        (SystemFigure::Response, Shape::Closed { .. }) => "Cycle time".into(),
+        (SystemFigure::PoolUtilization, Shape::SemiOpen { size, .. }) => {
+            format!("In use of {} {}", wording::grouped(size), evaluation.network.pool.name)
+        }
+        _ => verdict::label(figure).into(),
+    }
+}
+
+fn tiles(page: &mut Page, evaluation: &Evaluation) {
+    use SystemFigure as S;
+    let figures: &[S] = match evaluation.network.shape() {
+        _ if !evaluation.solution.stable => &[S::ArrivalRate, S::MaxArrivalRate],
+        Shape::Closed { .. } => &[S::Throughput, S::Response],
+        Shape::Open { .. } => &[S::Response, S::Throughput, S::MaxArrivalRate],
+        Shape::SemiOpen { backlog: Some(0), .. } => &[S::PLost, S::Response, S::PoolUtilization, S::Throughput],
+        Shape::SemiOpen { backlog: Some(_), .. } => {
+            &[S::PLost, S::ExternalWait, S::Response, S::PoolUtilization, S::PWait, S::Throughput]
+        }
+        Shape::SemiOpen { .. } => &[S::ExternalWait, S::Response, S::PoolUtilization, S::PWait, S::ExternalQueue, S::Throughput],
+    };
+    let measures: Vec<_> = evaluation.measures().take(6).map(|(name, path)| (name.to_owned(), path)).collect();
+    // The model's own measures displace the figures that matter least.
+    let system = figures.iter().take((6 - measures.len()).max(3)).map(|&figure| (label(evaluation, figure), figure.into()));
+    let tile = |(name, path): (String, FigurePath)| Some((name, shown(evaluation, path, evaluation.solution.get(path)?)));
+    let tiles: Vec<_> = measures.into_iter().chain(system).filter_map(tile).collect();
+    page.element(if tiles.len() % 4 == 0 { r#"dl class="tiles fours""# } else { r#"dl class="tiles""# }, |page| {
+        for (name, value) in &tiles {
+            page.element("div", |page| {
+                page.text("dt", name);
+                page.text("dd", value);
+            });
+        }
+    });
+    if tiles.iter().any(|(_, value)| value.contains(['~', '±'])) {
+        page.note("~ marks an approximate figure, and ± gives the 95% interval of a simulated one.");
+    }
+}
+
+/// A lone requirement is in the verdict already.
+pub fn requirements(page: &mut Page, evaluation: &Evaluation) {
+    let outcomes = &evaluation.solution.requirements;
+    if outcomes.len() < 2 {
+        return;
+    }
+    let mut order: Vec<_> = (0..outcomes.len()).collect();
+    order.sort_by_key(|&index| outcomes[index].met);
+    page.section("requirements", "Requirements", |page| {
+        order.iter().take(MOST_ROWS).for_each(|&index| finding(page, &verdict::requirement(evaluation, index)));
+        page.rest(order.len());
+    });
+}
