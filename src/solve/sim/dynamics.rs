@@ -118,21 +118,23 @@ impl Dynamics {
         let mut memory = (1.0 + population, Cause::Filling);
         let mut consider =
             |customers: f64, cause| memory = if customers > memory.0 { (customers, cause) } else { memory };
-        let mut variability = (burstiness.max(1.0), Cause::Bursts);
+        let usual = usual_variability(network, burstiness);
+        let mut variability = (burstiness.max(usual), Cause::Bursts);
         for (index, queue) in queues.iter().enumerate() {
             if queue.population(inner) < NEGLIGIBLE * population.min(1.0) {
                 continue;
             }
             let spread = ((1.0 + queue.node.timing.scv()) / 2.0).max(1.0);
+            let noise = if spread > 1.0 { spread } else { usual };
             let share = (queue.visits * queue.time() / work).max(inner / queue.capacity());
-            let own_variability = share * share * spread / queue.visits.min(1.0);
+            let own_variability = share * share * noise / queue.visits.min(1.0);
             if own_variability > variability.0 {
                 variability = (own_variability, Cause::Times(index));
             }
             consider(throughput * queue.time() * spread, Cause::Times(index));
             if Some(index) != rest {
                 let own = inner / queue.capacity();
-                let mixing = (relaxation(own) * spread.max(burstiness)).min(size * size / 8.0);
+                let mixing = (relaxation(own) * noise.max(burstiness)).min(size * size / 8.0);
                 // A closed network starts with its resources at the wrong nodes.
                 let draining = if rate.is_finite() { 0.0 } else { (size * own / (1.0 - own)).min(size * size) / 4.0 };
                 let cause = if spread > relaxation(own) { Cause::Times(index) } else { Cause::Queue(index, own) };
@@ -153,6 +155,14 @@ impl Dynamics {
         let events = visits.iter().sum::<f64>() + 1.0 + if rate.is_finite() { load.max(1.0) } else { 0.0 };
         Self { throughput, population, load, events, memory: memory.0, slowest: memory.1 }
     }
+}
+
+/// The squared coefficient of variation that every queue is taken to feel at least: 1, unless the routes
+/// never branch and all times are more regular than exponential ones.
+fn usual_variability(network: &Network, arrivals: f64) -> f64 {
+    let branches = network.routes.iter().any(|route| route.probability > 0.0 && route.probability < 1.0);
+    let most = network.nodes.iter().map(|node| node.timing.scv()).fold(arrivals, f64::max);
+    if branches { 1.0 } else { most.clamp(f64::MIN_POSITIVE, 1.0) }
 }
 
 /// The throughput at which the nodes, taken as open queues, would hold `size` resources between them.

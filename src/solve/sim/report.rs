@@ -47,7 +47,7 @@ fn extent(simulation: &Simulation) -> String {
 pub fn limit_only(limit: &Limit, solution: &mut Solution) {
     solution.simulation = Some(limit.simulation);
     solution.trust = format!(
-        "The stability limit was measured by simulating the saturated network for {}; ± gives its 95% confidence interval.",
+        "The stability limit was measured by simulating the saturated network for {}.",
         extent(&limit.simulation)
     );
 }
@@ -136,10 +136,11 @@ pub fn conclude(network: &Network, plan: &Plan, options: &Options, ending: Endin
             percent(plan.settled)
         ));
     }
+    let verdict = if simulation.converged { "reached" } else { "did not reach" };
+    let precision = percent(options.precision);
     solution.trust = format!(
-        "The {} engine simulated {}; ± gives 95% confidence intervals{}.",
+        "The {} engine simulated {}, and {verdict} a precision of ±{precision} at 95% confidence.",
         simulation.engine,
-        extent(simulation),
-        if simulation.converged { "" } else { ", which fall short of the precision asked for" }
+        extent(simulation)
     );
 }

@@ -17,9 +17,10 @@ use super::{event, vector};
 use crate::ir::Network;
 use crate::solve::{Engine, Monitor, SolveError};
 
-/// A round aims this far past the length that would just do. Stopping at the first moment an interval
-/// looks narrow enough would favour intervals that are too narrow.
-const MARGIN: f64 = 1.25;
+/// A round aims past the length that would just do, by this over the root of the replications, which is
+/// about the error of that length. Stopping as soon as an interval looks narrow enough would favour
+/// intervals that are too narrow.
+const MARGIN: f64 = 1.5;
 /// A short run says too little about the length needed to grow by more than this at once.
 const MOST_GROWTH: f64 = 16.0;
 
@@ -118,7 +119,7 @@ impl<'a> Run<'a> {
             if let Some(ending) = stopped.or(finished) {
                 return Ok((outcome, ending));
             }
-            expected = (served as f64 * MARGIN * width * width).min(plan.most as f64);
+            expected = (served as f64 * (1.0 + MARGIN / (all as f64).sqrt()) * width * width).min(plan.most as f64);
             // From far off, go half way and look again.
             let aim = if expected > 4.0 * served as f64 { expected / 2.0 } else { expected };
             goal = plan.most.min(aim.min(served as f64 * MOST_GROWTH).ceil() as u64);

@@ -44,7 +44,7 @@ pub fn measure(
         let allowed = rate.map_or(f64::INFINITY, |rate| (figure.value - rate).abs() / CLEAR_GAP);
         figure.half_width.unwrap_or(0.0) / allowed.min(options.precision * figure.value)
     };
-    let options = Options { engine: Engine::Event, customers: None, ..options.clone() };
+    let options = Options { engine: Engine::Event, ..options.clone() };
     let mut run = |size, width: &dyn Fn(Figure) -> f64| {
         let closed = Network {
             arrivals: Arrivals::Saturated,
@@ -95,13 +95,13 @@ fn throughput(
     width: &dyn Fn(Figure) -> f64,
 ) -> Result<Limit, SolveError> {
     let dynamics = Dynamics::new(closed, visits, None);
-    let plan = Plan::new(closed, &dynamics, options, effort)?;
+    let mut plan = Plan::new(closed, &dynamics, &Options { customers: None, ..options.clone() }, effort)?;
     // Throughput settles long before queue lengths do: once the network is full, what is left of the
     // start fades as one over the root of the customers served.
-    if (plan.warm_up as f64) < 3.0 * dynamics.population + 10.0
-        && let Some(refusal) = plan.refusal(closed, &dynamics)
-    {
-        return Err(refusal);
+    if (plan.warm_up as f64) < 3.0 * dynamics.population + 10.0 {
+        // Only now does a number of customers count, since it lifts the cap.
+        plan = Plan::new(closed, &dynamics, options, effort)?;
+        plan.refusal(closed, &dynamics).map_or(Ok(()), Err)?;
     }
     let unsettled = if plan.settled < 1.0 { 1.0 / (plan.warm_up as f64).sqrt() } else { 0.0 };
     let run = Run::new(closed, visits, &dynamics, &plan, random, monitor);

@@ -26,6 +26,14 @@ fn a_load_next_to_the_limit_is_refused() {
     }
 }
 
+#[test]
+fn a_line_with_constant_times_runs_at_any_load() {
+    let line = constant(samples::ring(1.0, 2, vec![samples::fcfs("a", 1.0 - 1e-6, 1), samples::delay("b", 0.5)]));
+    let solution = run(&arriving(line, Timing::Deterministic { mean: 1.0 }), Engine::Auto);
+    assert_eq!(solution.value(SystemFigure::ExternalWait), Some(0.0));
+    assert_near(&solution, SystemFigure::Response, 1.5 - 1e-6);
+}
+
 fn with_detour(chance: f64, mean: f64) -> Network {
     let nodes = vec![samples::fcfs("a", 1.0, 1), samples::fcfs("rare", mean, 1)];
     let routes = [("pool", "a", 1.0), ("a", "rare", chance), ("a", "pool", 1.0 - chance), ("rare", "pool", 1.0)];
