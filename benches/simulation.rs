@@ -1,3 +1,165 @@
-//! Benchmark.
+//! The simulator's speed beside LDES, its time to a precision, its cost per event and its memory.
+//!
+//! Every time is that of a whole process, the best of three. LDES is the program named by the
+//! variable `LDES`, or else the one in the Python package `line-solver`.
 
-fn main() {}
+#[path = "simulation/warehouse.rs"]
+mod warehouse;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
+
+use serde_json::Value;
+
+const TRIES: usize = 3;
+const PEER_TASKS: f64 = 336_960.0;
+
+fn main() {
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let write = |name: &str, text: String| {
+        let path = folder.path().join(name);
+        fs::write(&path, text).expect("a writable folder");
+        path
+    };
+    let model = write("warehouse.soqn", warehouse::soqn(1.0, 1.0));
+    speed(&model, &write("warehouse.json", warehouse::line().to_string()));
+    precision(&model, &write("steady.soqn", warehouse::soqn(0.0, 0.5)));
+    cost_per_event(|text| write("ladder.soqn", text));
+    memory(&model);
+}
+
+fn soqnc(model: &Path, options: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_soqnc"));
+    command.arg("eval").arg(model).args(["--method", "sim", "--format", "json"]).args(options.split_whitespace());
+    command
+}
+
+/// The seconds of the fastest run, and what it printed.
+fn time(command: &mut Command) -> (f64, Vec<u8>) {
+    let runs = (0..TRIES).map(|_| {
+        let start = Instant::now();
+        let output = command.output().expect("the program starts");
+        assert!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
+        (start.elapsed().as_secs_f64(), output.stdout)
+    });
+    runs.min_by(|a, b| a.0.total_cmp(&b.0)).expect("at least one try")
+}
+
+fn simulate(model: &Path, options: &str) -> (f64, Value) {
+    let (seconds, output) = time(&mut soqnc(model, options));
+    (seconds, serde_json::from_slice(&output).expect("JSON"))
+}
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().expect("a number")
+}
+
+fn find_ldes() -> Option<PathBuf> {
+    env::var_os("LDES").map(PathBuf::from).or_else(|| {
+        let script = "import importlib.util as u; print(u.find_spec('line_solver').submodule_search_locations[0])";
+        let output = Command::new("python3").args(["-c", script]).output().ok()?;
+        Some(Path::new(String::from_utf8(output.stdout).ok()?.trim()).join("bin/ldes"))
+            .filter(|_| output.status.success())
+    })
+}
+
+fn speed(model: &Path, peer_model: &Path) {
+    println!(
+        "{:<24}{:>16}{:>12}{:>10}{:>18}",
+        "warehouse, 20 robots", "tasks a second", "× LDES", "target", "at replenisher"
+    );
+    let peer = find_ldes().map(|ldes| {
+        let results = peer_model.with_extension("out.json");
+        let events = (PEER_TASKS * warehouse::EVENTS_PER_TASK).round().to_string();
+        let (seconds, _) = time(
+            Command::new(ldes)
+                .arg("solve")
+                .arg(peer_model)
+                .arg("-o")
+                .arg(&results)
+                .args(["-s", &events, "--seed", "1"]),
+        );
+        let results: Value = serde_json::from_slice(&fs::read(results).expect("the results of LDES")).expect("JSON");
+        let names = results["dimensions"]["stationNames"].as_array().expect("a list of stations");
+        let population =
+            &results["metrics"]["QN"][names.iter().position(|name| name == "r").expect("the replenisher")][0];
+        println!("{:<24}{:>16.0}{:>40.2}", "LDES", PEER_TASKS / seconds, number(population));
+        PEER_TASKS / seconds
+    });
+    if peer.is_none() {
+        println!("LDES was not found: `pip install line-solver`, or set LDES to its path");
+    }
+    for (engine, threads, tasks, target) in
+        [("event", 1, 1e7, "10"), ("event", 2, 2e7, ""), ("vector", 1, 1e8, "100"), ("vector", 2, 2e8, "100")]
+    {
+        let (seconds, result) = simulate(model, &format!("--engine {engine} --threads {threads} --customers {tasks}"));
+        let ratio = peer.map_or(String::new(), |peer| format!("{:.0}", tasks / seconds / peer));
+        let population = number(&result["nodes"]["r"]["population"]["value"]);
+        let name = format!("{engine}, {threads} of the cores");
+        println!("{name:<24}{:>16.0}{ratio:>12}{target:>10}{population:>18.2}", tasks / seconds);
+    }
+}
+
+fn precision(exponential: &Path, steady: &Path) {
+    println!(
+        "\n{:<36}{:>10}{:>8}{:>12}{:>9}",
+        "time to a precision, all cores", "precision", "engine", "tasks", "seconds"
+    );
+    for (name, model) in [("exponential", exponential), ("constant travel, Erlang-4 service", steady)] {
+        for precision in ["2%", "1%"] {
+            let (seconds, result) = simulate(model, &format!("--precision {precision}"));
+            let (engine, tasks) = (&result["simulation"]["engine"], number(&result["simulation"]["customers"]));
+            println!("{name:<36}{precision:>10}{:>8}{tasks:>12}{seconds:>9.2}", engine.as_str().unwrap_or_default());
+        }
+    }
+}
+
+/// A closed network in which each node leads to the next two, so that every visit needs an event.
+fn ladder(nodes: usize, resources: usize) -> String {
+    let mut text = format!("arrivals saturated; pool robots size {resources}; route robots -> n1 0.5, n2 0.5;\n");
+    let name = |node| if node > nodes { "robots".to_owned() } else { format!("n{node}") };
+    for node in 1..=nodes {
+        let travel = 3.0 * resources as f64 / nodes as f64;
+        let kind = if node % 3 == 1 { "fcfs mean 1".to_owned() } else { format!("delay mean {travel}") };
+        let next =
+            if node == nodes { name(node + 1) } else { format!("{} 0.5, {} 0.5", name(node + 1), name(node + 2)) };
+        text += &format!("node n{node} {kind}; route n{node} -> {next};\n");
+    }
+    text
+}
+
+fn cost_per_event(write: impl Fn(String) -> PathBuf) {
+    println!("\n{:<28}{:>6}{:>11}{:>13}", "event engine, one core", "nodes", "resources", "ns an event");
+    for (nodes, resources) in [(11, 20), (11, 2000), (1000, 20), (1000, 2000)] {
+        let options = format!("--engine event --threads 1 --customers {}", 30_000_000 / nodes);
+        let (seconds, result) = simulate(&write(ladder(nodes, resources)), &options);
+        let run = |field| number(&result["simulation"][field]);
+        let customers = run("customers") + run("replications") * run("warm_up");
+        let visits: f64 =
+            result["nodes"].as_object().expect("nodes").values().map(|node| number(&node["visits"]["value"])).sum();
+        println!("{nodes:>34}{resources:>11}{:>13.1}", 1e9 * seconds / (customers * (visits + 1.0)));
+    }
+}
+
+/// The most resident memory that Linux reports while a command runs, in megabytes.
+fn peak(command: &mut Command) -> Option<f64> {
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("the program starts");
+    let mut peak = None;
+    while child.try_wait().expect("the program can be waited for").is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+        peak = line.and_then(|line| line.split_whitespace().next()?.parse::<f64>().ok()).or(peak);
+        thread::sleep(Duration::from_millis(2));
+    }
+    peak.map(|kilobytes| kilobytes / 1024.0)
+}
+
+fn memory(model: &Path) {
+    println!("\n{:<16}{:>12}{:>8}", "peak memory", "tasks", "MiB");
+    for (engine, tasks) in [("event", 1e6), ("event", 3e7), ("vector", 1e7), ("vector", 3e8)] {
+        let peak = peak(&mut soqnc(model, &format!("--engine {engine} --customers {tasks}")));
+        println!("{engine:<16}{tasks:>12}{:>8}", peak.map_or("unknown".to_owned(), |peak| format!("{peak:.1}")));
+    }
+}
