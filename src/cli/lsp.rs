@@ -1,11 +1,16 @@
 //! `soqnc lsp`
 
-use super::session::{Outcome, Session};
-use crate::source::{Code, Diagnostic};
+use super::session::{Exit, Outcome, Session};
+use crate::lsp;
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// Accepted because many editors pass it; there is no other channel
+    #[arg(long)]
+    stdio: bool,
+}
 
-pub fn run(_: Args, session: &Session) -> Outcome {
-    Err(session.fail(Diagnostic::new(Code::Setting, "this build has no `lsp`")))
+pub fn run(_: Args, _: &Session) -> Outcome {
+    // The protocol asks for exit code 1 when the client leaves without `shutdown`.
+    if lsp::serve() { Ok(()) } else { Err(Exit::Error) }
 }

@@ -31,6 +31,14 @@ pub fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
     Ok(formatted)
 }
 
+/// The line ending that most lines of `text` have.
+pub fn line_ending(text: &str) -> &'static str {
+    let pairs = text.matches("\r\n").count();
+    let alone = |character| text.matches(character).count() - pairs;
+    let counts = [(alone('\r'), "\r"), (pairs, "\r\n"), (alone('\n'), "\n")];
+    counts.into_iter().max_by_key(|&(count, _)| count).map_or("\n", |(_, ending)| ending)
+}
+
 fn first_change<'a>(before: &'a [Mark<'a>], after: &[Mark]) -> Option<&'a Mark<'a>> {
     let mut after = after.iter().filter(|mark| mark.role != Role::TrailingComma);
     let mut before = before.iter().filter(|mark| mark.role != Role::TrailingComma);

@@ -1,0 +1,125 @@
+//! One compilation of an open document, and one file of it as a request sees it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use gen_lsp_types::{Position, Range};
+
+use super::capabilities::Client;
+use super::figures::Figures;
+use super::paths;
+use super::workspace::Buffers;
+use crate::lower::{Lowered, Outline, Program, SymbolId};
+use crate::source::{Code, Diagnostic, FileId, Origin, SourceFile, Span, limits};
+use crate::study;
+use crate::syntax::ast::Statement;
+
+pub struct Analysis {
+    pub program: Program,
+    pub lowered: Lowered,
+    pub buffers: Arc<Buffers>,
+    /// For each file of the program; see [`paths::home`].
+    pub homes: Vec<Origin>,
+    figures: OnceLock<Option<Figures>>,
+    outdated: AtomicBool,
+}
+
+#[derive(Clone)]
+pub struct View {
+    pub analysis: Arc<Analysis>,
+    pub file: FileId,
+    pub client: Client,
+}
+
+impl Analysis {
+    /// A text that cannot be compiled at all counts as empty, with one diagnostic that says why.
+    pub fn new(origin: &Origin, text: &str, buffers: Buffers) -> Self {
+        let buffers = Arc::new(buffers);
+        let load = |text: &str| Program::load(origin.clone(), text.to_owned(), &[], buffers.clone());
+        let compile = || {
+            let program = load(text);
+            let lowered = study::check(&program, &[]);
+            (program, lowered)
+        };
+        let compiled = if text.len() > limits::SOURCE_BYTES {
+            let message = format!("this file is larger than the limit of {} MiB", limits::SOURCE_BYTES >> 20);
+            Err(Diagnostic::new(Code::Limit, message).help("write what repeats as a loop or a layout"))
+        } else {
+            catch_unwind(AssertUnwindSafe(compile))
+                .map_err(|_| Diagnostic::new(Code::File, "soqnc failed on this text, which is a fault of soqnc"))
+        };
+        let (program, lowered) = compiled.unwrap_or_else(|error| {
+            (load(""), Lowered { network: None, outline: Outline::default(), diagnostics: vec![error] })
+        });
+        let homes = program.sources.files().iter().map(|file| paths::home(&file.origin)).collect();
+        Self { program, lowered, buffers, homes, figures: OnceLock::new(), outdated: AtomicBool::new(false) }
+    }
+
+    /// Solves the model, the first time.
+    pub fn figures(&self) -> Option<&Figures> {
+        self.figures.get_or_init(|| Figures::new(&self.lowered)).as_ref()
+    }
+
+    /// Whether [`Self::figures`] would answer at once.
+    pub fn is_solved(&self) -> bool {
+        self.lowered.network.is_none() || self.figures.get().is_some()
+    }
+
+    pub fn outdate(&self) {
+        self.outdated.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_outdated(&self) -> bool {
+        self.outdated.load(Ordering::Relaxed)
+    }
+}
+
+impl View {
+    pub fn program(&self) -> &Program {
+        &self.analysis.program
+    }
+
+    pub fn source(&self) -> &SourceFile {
+        self.program().sources.file(self.file)
+    }
+
+    pub fn statements(&self) -> &[Statement] {
+        self.program().statements(self.file)
+    }
+
+    pub fn offset(&self, position: Position) -> usize {
+        self.client.columns.offset(self.source(), position)
+    }
+
+    pub fn position(&self, offset: usize) -> Position {
+        self.client.columns.position(self.source(), offset)
+    }
+
+    pub fn range(&self, span: Span) -> Range {
+        self.client.columns.range(&self.program().sources, span)
+    }
+
+    /// The name under the cursor, or else the one that ends there.
+    pub fn symbol_at(&self, position: Position) -> Option<(Span, SymbolId)> {
+        let at = self.offset(position);
+        let touches = |span: Span| span.file() == self.file && span.start() <= at && at <= span.end();
+        self.program().symbols.occurrences().filter(|&(span, _)| touches(span) && !span.range().is_empty()).max()
+    }
+}
+
+/// Visits each statement, and after it those inside it.
+pub fn each_statement<'a>(statements: &'a [Statement], visit: &mut impl FnMut(&'a Statement)) {
+    for statement in statements {
+        visit(statement);
+        statement.kind.bodies().into_iter().for_each(|body| each_statement(body, visit));
+    }
+}
+
+/// The statements around a byte, outermost first.
+pub fn statements_around(statements: &[Statement], at: usize) -> Vec<&Statement> {
+    let started = &statements[..statements.partition_point(|statement| statement.span.start() <= at)];
+    let Some(outer) = started.last().filter(|statement| at < statement.span.end()) else { return Vec::new() };
+    let inner = outer.kind.bodies().into_iter().flat_map(|body| statements_around(body, at));
+    [outer].into_iter().chain(inner).collect()
+}

@@ -1,0 +1,141 @@
+//! The declarations that can be named where the cursor is.
+
+use std::sync::Arc;
+
+use super::cursor::{Call, Cursor};
+use crate::lower::{Function, Program, SymbolId, SymbolKind};
+use crate::lsp::analysis::statements_around;
+use crate::lsp::signature::Signature;
+use crate::lsp::workspace::{Document, Workspace};
+use crate::source::{FileId, unify_line_endings};
+use crate::syntax::ast::{Kind, Name, Statement};
+
+pub struct Scope {
+    pub program: Program,
+    /// The layout that the cursor is in.
+    pub layout: Option<SymbolId>,
+    pub is_nested: bool,
+    /// Arguments, loop variables and the values of blocks, innermost first.
+    locals: Vec<SymbolId>,
+}
+
+impl Scope {
+    pub fn new(workspace: &Workspace, document: &Document, cursor: &Cursor) -> Self {
+        let text = cursor.patched_text();
+        let at = unify_line_endings(text[..cursor.start].into()).len() + 1;
+        let program = Program::load(document.origin.clone(), text, &[], Arc::new(workspace.buffers()));
+        let (mut layout, mut is_nested, mut names) = (None, false, Vec::new());
+        for statement in statements_around(program.statements(Program::MAIN), at) {
+            match &statement.kind {
+                Kind::Layout(around) => {
+                    layout = program.symbols.at(around.name.span);
+                    names.extend(around.parameters.iter().map(|parameter| &parameter.name));
+                }
+                Kind::For(repeat) => names.push(&repeat.variable),
+                _ => {}
+            }
+            if let Some(body) = statement.kind.bodies().into_iter().find(|body| !statements_around(body, at).is_empty())
+            {
+                is_nested = true;
+                names.extend(body.iter().filter_map(value_name));
+            }
+        }
+        let locals = names.iter().rev().filter_map(|name| program.symbols.at(name.span)).collect();
+        Self { program, layout, is_nested, locals }
+    }
+
+    pub fn kind(&self, symbol: SymbolId) -> SymbolKind {
+        self.program.symbols.get(symbol).kind
+    }
+
+    fn named(&self, symbols: Vec<SymbolId>, name: &str) -> Option<SymbolId> {
+        symbols.into_iter().find(|&symbol| self.program.symbols.get(symbol).name == name)
+    }
+
+    fn top_level(&self, file: FileId, name: fn(&Statement) -> Option<&Name>) -> Vec<SymbolId> {
+        self.program
+            .statements(file)
+            .iter()
+            .filter_map(name)
+            .filter_map(|name| self.program.symbols.at(name.span))
+            .collect()
+    }
+
+    /// What the file itself and its imports without a prefix declare, or else the import with this prefix.
+    fn offered(&self, prefix: Option<&str>, name: fn(&Statement) -> Option<&Name>) -> Vec<SymbolId> {
+        let imports = match prefix {
+            Some(prefix) => Vec::from_iter(self.named(self.prefixes(), prefix)),
+            None => self.top_level(Program::MAIN, |statement| match &statement.kind {
+                Kind::Import(import) if import.prefix.is_none() => Some(&import.target),
+                _ => None,
+            }),
+        };
+        let files = imports
+            .into_iter()
+            .filter_map(|import| if let SymbolKind::Import(file) = self.kind(import) { file } else { None });
+        prefix
+            .is_none()
+            .then_some(Program::MAIN)
+            .into_iter()
+            .chain(files)
+            .flat_map(|file| self.top_level(file, name))
+            .collect()
+    }
+
+    pub fn prefixes(&self) -> Vec<SymbolId> {
+        self.top_level(Program::MAIN, |statement| {
+            if let Kind::Import(import) = &statement.kind { import.prefix.as_ref() } else { None }
+        })
+    }
+
+    pub fn values(&self, prefix: Option<&str>) -> Vec<SymbolId> {
+        let mut values = if prefix.is_none() { self.locals.clone() } else { Vec::new() };
+        let is_visible = |&value: &SymbolId| self.layout.is_none() || self.kind(value) != SymbolKind::Param;
+        values.extend(self.offered(prefix, value_name).into_iter().filter(is_visible));
+        values
+    }
+
+    pub fn layouts(&self, prefix: Option<&str>) -> Vec<SymbolId> {
+        let mut layouts =
+            self.offered(
+                prefix,
+                |statement| if let Kind::Layout(layout) = &statement.kind { Some(&layout.name) } else { None },
+            );
+        layouts.retain(|&layout| Some(layout) != self.layout);
+        layouts
+    }
+
+    /// The declarations of some kinds in the placement that a path leads to. The empty path leads to the cursor's own body.
+    pub fn members(&self, path: &[&str], wanted: fn(SymbolKind) -> bool) -> Vec<SymbolId> {
+        let inside = |layout: Option<SymbolId>, wanted: fn(SymbolKind) -> bool| -> Vec<SymbolId> {
+            let all = self.program.symbols.all().iter().enumerate();
+            all.filter(|(_, symbol)| symbol.layout == layout && wanted(symbol.kind)).map(|(id, _)| id).collect()
+        };
+        let step = |layout, name: &&str| {
+            let placement = self.named(inside(layout, |kind| matches!(kind, SymbolKind::Placement(Some(_)))), name)?;
+            if let SymbolKind::Placement(inner) = self.kind(placement) { Some(inner) } else { None }
+        };
+        path.iter().try_fold(self.layout, step).map_or_else(Vec::new, |layout| inside(layout, wanted))
+    }
+
+    pub fn is_node(&self, path: &[&str]) -> bool {
+        path.split_last().is_some_and(|(name, outer)| {
+            self.named(self.members(outer, |kind| kind == SymbolKind::Node), name).is_some()
+        })
+    }
+
+    pub fn signature(&self, call: &Call) -> Option<Signature> {
+        let (name, prefix) = call.path.split_last()?;
+        match call.is_placement {
+            true => Signature::of_layout(&self.program, self.named(self.layouts(prefix.last().copied()), name)?),
+            false => Function::named(name).map(Signature::of_function),
+        }
+    }
+}
+
+fn value_name(statement: &Statement) -> Option<&Name> {
+    match &statement.kind {
+        Kind::Param(definition) | Kind::Let(definition) => Some(&definition.name),
+        _ => None,
+    }
+}

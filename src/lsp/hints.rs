@@ -1,0 +1,176 @@
+//! Inlay hints: what a statement comes to, shown beside it.
+
+use gen_lsp_types::{InlayHint, Label, Range, Tooltip};
+use rustc_hash::FxHashMap;
+
+use super::analysis::{View, each_statement, statements_around};
+use super::figures::{Figures, spread};
+use super::hover::markdown;
+use crate::ir::{FigurePath, Network, NodeFigure, SystemFigure};
+use crate::lower::{Outline, Reading, SymbolId, Value};
+use crate::render::Numbers;
+use crate::solve::Figure;
+use crate::source::Span;
+use crate::syntax::ast::{Definition, Expr, ExprKind, Kind, Placement, Share, Statement};
+use crate::syntax::{BaseUnit, Dimension, Unit};
+
+struct Hinter<'a> {
+    view: &'a View,
+    outline: &'a Outline,
+    /// Positions in the outline's lists, by what was written.
+    rests: FxHashMap<Span, Vec<usize>>,
+    nodes: FxHashMap<Span, Vec<usize>>,
+    measures: FxHashMap<Span, Vec<usize>>,
+    values: FxHashMap<SymbolId, &'a Value>,
+    /// The nodes in each placement of the main file, by its name without indices.
+    placed: FxHashMap<&'a str, Vec<usize>>,
+    /// Where each hint goes, its text, and whether it comes from the solution.
+    found: Vec<(usize, String, bool)>,
+}
+
+pub fn hints(view: &View, range: Range) -> Vec<InlayHint> {
+    let (lowered, wanted) = (&view.analysis.lowered, view.offset(range.start)..=view.offset(range.end));
+    let outline = &lowered.outline;
+    let names = lowered.network.iter().flat_map(|network| network.nodes.iter().map(|node| &node.name));
+    let mut hinter = Hinter {
+        view,
+        outline,
+        rests: grouped(outline.rests.iter().map(|&(span, _)| span)),
+        nodes: grouped(outline.nodes.iter().map(|node| node.span)),
+        measures: grouped(outline.measures.iter().map(|measure| measure.span)),
+        values: outline.values.iter().map(|(symbol, value)| (*symbol, value)).collect(),
+        placed: grouped(names.map(|name| name.split(['.', '[']).next().unwrap_or(name))),
+        found: Vec::new(),
+    };
+    let figures = view.analysis.figures();
+    each_statement(view.statements(), &mut |statement| {
+        if statement.span.start() <= *wanted.end() && statement.span.end() >= *wanted.start() {
+            hinter.worked_out(statement);
+            if let Some((network, figures)) = lowered.network.as_ref().zip(figures) {
+                hinter.solved(statement, network, figures);
+            }
+        }
+    });
+    let hint = |(at, label, is_solved): (usize, String, bool)| InlayHint {
+        position: view.position(at),
+        label: Label::String(label),
+        kind: None,
+        text_edits: None,
+        tooltip: figures.filter(|_| is_solved).map(|figures| Tooltip::MarkupContent(markdown(figures.note()))),
+        padding_left: Some(true),
+        padding_right: None,
+        data: None,
+    };
+    hinter.found.into_iter().filter(|(at, ..)| wanted.contains(at)).map(hint).collect()
+}
+
+fn grouped<K: Eq + std::hash::Hash>(keys: impl Iterator<Item = K>) -> FxHashMap<K, Vec<usize>> {
+    let mut groups: FxHashMap<K, Vec<usize>> = FxHashMap::default();
+    keys.enumerate().for_each(|(index, key)| groups.entry(key).or_default().push(index));
+    groups
+}
+
+fn listed(groups: &FxHashMap<Span, Vec<usize>>, span: Span) -> impl Iterator<Item = usize> {
+    groups.get(&span).into_iter().flatten().copied()
+}
+
+impl Hinter<'_> {
+    /// What the compiler knows without solving.
+    fn worked_out(&mut self, statement: &Statement) {
+        match &statement.kind {
+            Kind::Route(route) => {
+                let share = Reading { dimension: Dimension::NONE, unit: Some(Unit::of(BaseUnit::Percent)) };
+                for stop in route.stages.iter().flatten().filter(|stop| matches!(stop.share, Share::Rest(_))) {
+                    let rests = listed(&self.rests, stop.span).map(|rest| Figure::exact(self.outline.rests[rest].1));
+                    self.found.extend(
+                        spread(self.outline, rests, share).map(|text| (stop.span.end(), format!("= {text}"), false)),
+                    );
+                }
+            }
+            Kind::Let(Definition { name, value, .. }) | Kind::Param(Definition { name, value, .. })
+                if is_computed(value) =>
+            {
+                let known = self.view.program().symbols.at(name.span).and_then(|symbol| self.values.get(&symbol));
+                if let Some(Value::Number(quantity)) = known
+                    && let Some(number) = quantity.amount.known()
+                {
+                    let text = Numbers(self.outline.units).value(number, quantity.reading());
+                    self.found.push((statement.span.end(), format!("= {text}"), false));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn solved(&mut self, statement: &Statement, network: &Network, figures: &Figures) {
+        let (outline, whole) = (self.outline, Some(statement.span));
+        let text = match &statement.kind {
+            Kind::Node(node) => {
+                for name in &node.names {
+                    let paths =
+                        listed(&self.nodes, name.name.span).map(|node| FigurePath::Node(node, NodeFigure::Utilization));
+                    let at = if node.names.len() == 1 { statement.span.end() } else { name.span.end() };
+                    self.found.extend(figures.shown(outline, paths).map(|text| (at, format!("{text} busy"), true)));
+                }
+                None
+            }
+            Kind::Arrivals(_) if outline.arrivals == whole => figures.limit.map(|limit| {
+                let limit = Numbers(outline.units).figure(limit, Reading::of(SystemFigure::MaxArrivalRate.into()));
+                figures.overload().map_or(format!("limit {limit}"), |verdict| format!("limit {limit}: {verdict}"))
+            }),
+            Kind::Pool(_) if outline.pool == whole => {
+                let shown = |figure: SystemFigure| figures.shown(outline, [figure.into()]);
+                let wait = shown(SystemFigure::ExternalWait).map_or(String::new(), |wait| format!(", wait {wait}"));
+                shown(SystemFigure::PoolUtilization).map(|used| format!("{used} in use{wait}"))
+            }
+            Kind::Measure(name, _) => {
+                let paths = listed(&self.measures, name.name.span).map(FigurePath::Measure);
+                figures.shown(outline, paths).map(|text| format!("= {text}"))
+            }
+            Kind::Require(condition) => self.requirement(condition, network, figures),
+            Kind::Place(placement) => self.busiest(placement, network, figures),
+            _ => None,
+        };
+        self.found.extend(text.map(|text| (statement.span.end(), text, true)));
+    }
+
+    /// The network knows a requirement only by its text, which inside a loop or a layout is not enough.
+    fn requirement(&self, condition: &Expr, network: &Network, figures: &Figures) -> Option<String> {
+        let around = statements_around(self.view.statements(), condition.span.start());
+        if around.iter().any(|outer| matches!(outer.kind, Kind::Layout(_) | Kind::For(_))) {
+            return None;
+        }
+        let written = self.view.program().sources.text(condition.span).split_whitespace();
+        let index = network.requirements.iter().position(|known| known.text.split_whitespace().eq(written.clone()))?;
+        let outcome = figures.solution.as_ref()?.requirements[index];
+        let left = Numbers(self.outline.units).figure(outcome.left?, self.outline.requirements[index]);
+        outcome.right.map(|_| format!("{}: {left}", if outcome.met { "met" } else { "not met" }))
+    }
+
+    /// A layout hides its nodes, so a placement shows the one that matters most.
+    fn busiest(&self, placement: &Placement, network: &Network, figures: &Figures) -> Option<String> {
+        let (symbols, name) = (&self.view.program().symbols, &placement.name.name);
+        symbols.at(name.span).filter(|&symbol| symbols.get(symbol).layout.is_none())?;
+        // `place st[1]` and `place st[2]` share a name; a statement speaks only for the index that it spells out.
+        let written: String = self.view.program().sources.text(placement.name.span).split_whitespace().collect();
+        let is_spelt_out =
+            written[written.find('[').unwrap_or(written.len())..].chars().all(|c| matches!(c, '0'..='9' | '[' | ']'));
+        let own = self
+            .placed
+            .get(&*name.text)?
+            .iter()
+            .filter(|&&node| !is_spelt_out || network.nodes[node].name.starts_with(&written));
+        let loads = own.filter_map(|&node| Some((node, figures.get((node, NodeFigure::Utilization))?.value)));
+        let (node, _) = loads.reduce(|first, other| if other.1 > first.1 * (1.0 + 1e-9) { other } else { first })?;
+        let load = figures.shown(self.outline, [FigurePath::Node(node, NodeFigure::Utilization)])?;
+        Some(format!("{} {load} busy", network.nodes[node].name))
+    }
+}
+
+fn is_computed(value: &Expr) -> bool {
+    match &value.kind {
+        ExprKind::Number(..) => false,
+        ExprKind::Negate(operand) => is_computed(operand),
+        _ => true,
+    }
+}

@@ -1,0 +1,225 @@
+//! What a name or a keyword means, with its value or its solved figures.
+
+use gen_lsp_types::{Contents, Hover, MarkupContent, MarkupKind, Position};
+use unicode_width::UnicodeWidthStr;
+
+use super::analysis::{View, statements_around};
+use super::completion::Cursor;
+use super::navigation::imported_at;
+use super::search::namesakes;
+use super::signature::{Argument, Signature};
+use super::vocabulary;
+use crate::ir::{FigurePath, NodeFigure, SystemFigure};
+use crate::lower::{Function, SymbolId, SymbolKind};
+use crate::source::{Span, wording};
+use crate::syntax::ast::Kind;
+use crate::syntax::{BaseUnit, TokenKind, tokens};
+
+/// Of the nodes that one declaration makes, or one placement holds.
+const MOST_ROWS: usize = 12;
+const MOST_DECLARATION_LINES: usize = 8;
+
+pub fn hover(view: &View, position: Position) -> Option<Hover> {
+    let (span, paragraphs) = match (imported_at(view, position), view.symbol_at(position)) {
+        (Some(file), _) => {
+            let source = view.program().sources.file(file);
+            let statement = statements_around(view.statements(), view.offset(position)).first()?.span;
+            (statement, [code(source.name())].into_iter().chain(preamble(source.text())).collect())
+        }
+        (None, Some((span, symbol))) => (span, about_symbol(view, span, symbol)),
+        (None, None) => about_word(view, view.offset(position))?,
+    };
+    Some(Hover { contents: Contents::MarkupContent(markdown(paragraphs.join("\n\n"))), range: Some(view.range(span)) })
+}
+
+pub fn markdown(value: String) -> MarkupContent {
+    MarkupContent { kind: MarkupKind::Markdown, value }
+}
+
+/// The `//` lines that open a file.
+pub fn preamble(text: &str) -> Option<String> {
+    let lines = text.lines().map_while(|line| line.strip_prefix("//").filter(|rest| !rest.starts_with('/')));
+    Some(lines.map(str::trim).collect::<Vec<_>>().join("\n")).filter(|text| !text.is_empty())
+}
+
+fn code(text: &str) -> String {
+    fenced("soqn", text)
+}
+
+/// The fence is longer than any that the user's text holds.
+fn fenced(language: &str, text: &str) -> String {
+    let fence = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
+    format!("{fence}{language}\n{text}\n{fence}")
+}
+
+fn about_symbol(view: &View, span: Span, id: SymbolId) -> Vec<String> {
+    let (program, outline) = (view.program(), &view.analysis.lowered.outline);
+    let symbol = program.symbols.get(id);
+    let mut paragraphs = vec![code(&declaration(view, id))];
+    paragraphs.extend(
+        outline
+            .values
+            .iter()
+            .find(|(known, _)| *known == id)
+            .map(|(_, value)| format!("= `{value}`, {}", value.kind())),
+    );
+    paragraphs.extend(symbol.doc.clone());
+    if let Some(signature) = Signature::of_layout(program, id) {
+        let line =
+            |argument: &Argument| Some(format!("- `{}`: {}", argument.name, argument.doc.as_ref()?.replace('\n', " ")));
+        paragraphs.extend(
+            Some(Vec::from_iter(signature.arguments.iter().filter_map(line)).join("\n"))
+                .filter(|list| !list.is_empty()),
+        );
+    }
+    // A node that is declared in both branches of an `if` has the figures of whichever was taken.
+    let own = if span == symbol.span { vec![id] } else { namesakes(program, id) };
+    let is_own = |site: Span| program.symbols.at(site).is_some_and(|symbol| own.binary_search(&symbol).is_ok());
+    if matches!(symbol.kind, SymbolKind::Node | SymbolKind::Pool | SymbolKind::Measure | SymbolKind::Placement(_))
+        && let Some((network, figures)) = view.analysis.lowered.network.as_ref().zip(view.analysis.figures())
+    {
+        let shown = |path: FigurePath| figures.shown(outline, [path]);
+        let nodes = |wanted: &dyn Fn(usize) -> bool| -> Vec<_> {
+            (0..network.nodes.len()).filter(|&node| wanted(node)).collect()
+        };
+        let rows = match symbol.kind {
+            SymbolKind::Pool => labelled(SystemFigure::ALL.iter().map(|&figure| (figure.path(), shown(figure.into())))),
+            SymbolKind::Measure => {
+                let own =
+                    network.measures.iter().enumerate().filter(|&(index, _)| is_own(outline.measures[index].span));
+                labelled(
+                    own.take(MOST_ROWS).map(|(index, measure)| (&*measure.name, shown(FigurePath::Measure(index)))),
+                )
+            }
+            SymbolKind::Node => node_rows(view, &nodes(&|node| is_own(outline.nodes[node].span))),
+            _ => {
+                let is_inside =
+                    |name: &str| name.strip_prefix(&symbol.name).is_some_and(|rest| rest.starts_with(['.', '[']));
+                node_rows(view, &nodes(&|node| symbol.layout.is_none() && is_inside(&network.nodes[node].name)))
+            }
+        };
+        if figures.solution.is_none() {
+            paragraphs.push(figures.note());
+        } else if !rows.is_empty() {
+            paragraphs.extend([table(&rows), figures.note()]);
+        }
+    }
+    paragraphs
+}
+
+fn declaration(view: &View, id: SymbolId) -> String {
+    let (program, symbol) = (view.program(), view.program().symbols.get(id));
+    let around = symbol.layout.and_then(|layout| Signature::of_layout(program, layout));
+    if let Some(signature) = Signature::of_layout(program, id) {
+        let arguments: String =
+            signature.arguments.iter().map(|argument| format!("    {},\n", argument.written)).collect();
+        let line = signature.line();
+        return if line.len() < 72 {
+            format!("layout {line}")
+        } else {
+            format!("layout {}(\n{arguments})", signature.name)
+        };
+    }
+    let argument = around.iter().flat_map(|layout| &layout.arguments).find(|argument| argument.name == symbol.name);
+    let statements = statements_around(program.statements(symbol.span.file()), symbol.span.start());
+    let text = match (symbol.kind, argument, statements.last()) {
+        (SymbolKind::Argument, Some(argument), _) => return argument.written.clone(),
+        (SymbolKind::Entry, ..) if symbol.span.range().is_empty() => return "entry in".into(),
+        (SymbolKind::Exit, ..) if symbol.span.range().is_empty() => return "exit out".into(),
+        (.., Some(statement)) => match &statement.kind {
+            Kind::For(repeat) => program.sources.text(statement.span.to(repeat.over.span)),
+            _ => program.sources.text(statement.span),
+        },
+        (.., None) => &symbol.name,
+    };
+    let mut lines: Vec<String> =
+        text.lines().take(MOST_DECLARATION_LINES).map(|line| line.chars().take(200).collect()).collect();
+    if lines.join("\n").len() < text.len() {
+        lines.push("…".into());
+    }
+    lines.join("\n")
+}
+
+fn labelled<'a>(figures: impl Iterator<Item = (&'a str, Option<String>)>) -> Vec<Vec<String>> {
+    figures.filter_map(|(label, shown)| Some(vec![label.into(), shown?])).collect()
+}
+
+/// Every figure of a single node, or the main ones of each of several.
+fn node_rows(view: &View, nodes: &[usize]) -> Vec<Vec<String>> {
+    use NodeFigure::{Population, Throughput, Utilization, Wait};
+    let lowered = &view.analysis.lowered;
+    let Some((network, figures)) = lowered.network.as_ref().zip(view.analysis.figures()) else { return Vec::new() };
+    let shown = |node, figure| figures.shown(&lowered.outline, [FigurePath::Node(node, figure)]);
+    match *nodes {
+        [] => Vec::new(),
+        [node] => labelled(NodeFigure::ALL.iter().map(|&figure| (figure.path(), shown(node, figure)))),
+        _ => {
+            let columns = [Utilization, Throughput, Population, Wait];
+            let mut rows = vec![["node"].into_iter().chain(columns.map(NodeFigure::path)).map(String::from).collect()];
+            for &node in nodes.iter().take(MOST_ROWS) {
+                let cells = columns.map(|figure| shown(node, figure).unwrap_or_default());
+                rows.push([network.nodes[node].name.clone()].into_iter().chain(cells).collect());
+            }
+            rows.extend(
+                (nodes.len() > MOST_ROWS).then(|| vec![format!("{} more", wording::grouped(nodes.len() - MOST_ROWS))]),
+            );
+            rows
+        }
+    }
+}
+
+/// In a code block, because few editors set a Markdown table in columns.
+fn table(rows: &[Vec<String>]) -> String {
+    let width =
+        |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.width()).max().unwrap_or(0);
+    let padded = |(column, cell): (usize, &String)| format!("{cell}{}", " ".repeat(width(column) + 2 - cell.width()));
+    let lines = rows.iter().map(|row| row.iter().enumerate().map(padded).collect::<String>().trim_end().to_owned());
+    fenced("text", &lines.collect::<Vec<_>>().join("\n"))
+}
+
+/// A word that is no declared name: a function, a figure, a unit or a keyword.
+fn about_word(view: &View, at: usize) -> Option<(Span, Vec<String>)> {
+    let around = statements_around(view.statements(), at);
+    let start = around.last()?.span.start();
+    let text = &view.source().text()[start..];
+    let line_end = text[at - start..].find('\n').map_or(text.len(), |length| at - start + length);
+    let all = tokens(&text[..line_end]);
+    let index = all.iter().position(|token| token.range().contains(&(at - start)))?;
+    let (word, next) = (
+        Some(all[index]).filter(|word| word.kind == TokenKind::Word)?,
+        all.get(index + 1).map_or("", |next| next.text),
+    );
+    let cursor = Cursor::new(text, word.end())?;
+    let paragraphs = if cursor.back(1) == "." {
+        about_figure(view, &cursor, word.text, matches!(around[0].kind, Kind::Layout(_)))?
+    } else if let Some(function) = Function::named(word.text).filter(|_| next == "(") {
+        vec![code(&Signature::of_function(function).line()), function.doc.into()]
+    } else if let Some(unit) = BaseUnit::from_symbol(word.text) {
+        vec![format!("In {}.", vocabulary::unit(unit))]
+    } else {
+        vec![vocabulary::keyword(word.text).filter(|_| !matches!(next, "." | ":"))?.into()]
+    };
+    Some((Span::new(view.file, start + word.start..start + word.end()), paragraphs))
+}
+
+/// Inside a layout a path names a node of each placement, and so no single value.
+fn about_figure(view: &View, cursor: &Cursor, name: &str, in_layout: bool) -> Option<Vec<String>> {
+    let (outer, start) = cursor.path(cursor.before.len() - 1);
+    let lowered = &view.analysis.lowered;
+    let (doc, path) = if outer.first() == Some(&"nodes") {
+        let figure = NodeFigure::from_path(name)?;
+        let written: String =
+            cursor.before.get(start + 2..cursor.before.len() - 1)?.iter().map(|token| token.text).collect();
+        let node =
+            lowered.network.as_ref().and_then(|network| network.nodes.iter().position(|node| node.name == written));
+        (vocabulary::node_figure(figure), node.filter(|_| !in_layout).map(|node| FigurePath::Node(node, figure)))
+    } else {
+        let figure = SystemFigure::from_path(&format!("{}.{name}", outer.join(".")))?;
+        (vocabulary::system_figure(figure), Some(figure.into()))
+    };
+    let solved = view
+        .analysis
+        .figures()
+        .and_then(|figures| Some([format!("= `{}`", figures.shown(&lowered.outline, path)?), figures.note()]));
+    Some([doc.into()].into_iter().chain(solved.into_iter().flatten()).collect())
+}

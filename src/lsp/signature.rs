@@ -1,0 +1,102 @@
+//! The arguments of a layout or a function, and which of them is being typed.
+
+use gen_lsp_types::{self as lsp, Position};
+
+use super::completion::{Cursor, Scope};
+use super::hover::markdown;
+use super::workspace::{Document, Workspace};
+use crate::lower::{Function, Program, SymbolId, SymbolKind};
+use crate::syntax::Dimension;
+use crate::syntax::ast::{Kind, Parameter, Type};
+
+pub struct Signature {
+    pub name: String,
+    pub arguments: Vec<Argument>,
+    pub doc: Option<String>,
+}
+
+pub struct Argument {
+    pub name: String,
+    /// As it is declared: `pick: timing = 10s`.
+    pub written: String,
+    pub doc: Option<String>,
+}
+
+impl Signature {
+    pub fn of_function(function: &Function) -> Self {
+        let argument =
+            |&name: &&str| Argument { name: name.trim_end_matches('?').into(), written: name.into(), doc: None };
+        let arguments = function.parameters.iter().map(argument).collect();
+        Self { name: function.name.into(), arguments, doc: Some(function.doc.into()) }
+    }
+
+    pub fn of_layout(program: &Program, layout: SymbolId) -> Option<Self> {
+        let symbol = program.symbols.get(layout);
+        let SymbolKind::Layout(index) = symbol.kind else { return None };
+        let Kind::Layout(layout) = &program.statements(symbol.span.file())[index].kind else { return None };
+        let argument = |Parameter { name, ty, default, doc }: &Parameter| {
+            let default =
+                default.as_ref().map_or(String::new(), |value| format!(" = {}", program.sources.text(value.span)));
+            Argument {
+                name: name.text.clone(),
+                written: format!("{}: {}{default}", name.text, type_name(ty)),
+                doc: doc.clone(),
+            }
+        };
+        Some(Self {
+            name: symbol.name.clone(),
+            arguments: layout.parameters.iter().map(argument).collect(),
+            doc: symbol.doc.clone(),
+        })
+    }
+
+    pub fn line(&self) -> String {
+        format!(
+            "{}({})",
+            self.name,
+            Vec::from_iter(self.arguments.iter().map(|argument| &*argument.written)).join(", ")
+        )
+    }
+}
+
+fn type_name(ty: &Type) -> String {
+    let name = match ty {
+        Type::List(entry) => return format!("list<{}>", type_name(entry)),
+        Type::Timing => "timing",
+        Type::Count => "count",
+        Type::Probability => "probability",
+        Type::Bool => "bool",
+        Type::Quantity(Dimension::TIME) => "time",
+        Type::Quantity(Dimension::RATE) => "rate",
+        Type::Quantity(Dimension::LENGTH) => "length",
+        Type::Quantity(Dimension::SPEED) => "speed",
+        Type::Quantity(_) => "number",
+    };
+    name.into()
+}
+
+pub fn help(workspace: &Workspace, document: &Document, position: Position) -> Option<lsp::SignatureHelp> {
+    let offset = workspace.client.columns.offset_in_buffer(&document.text, position);
+    let cursor = Cursor::new(&document.text, offset)?;
+    let call = cursor.call()?;
+    let signature = Scope::new(workspace, document, &cursor).signature(&call)?;
+    let named = call.given.last().copied().flatten();
+    let active = match (named, signature.arguments.last()) {
+        (Some(name), _) => signature.arguments.iter().position(|argument| argument.name == name),
+        (None, Some(last)) if last.name.ends_with('…') => Some(signature.arguments.len() - 1),
+        (None, _) => Some(call.given.len() - 1),
+    };
+    let documentation = |doc: &Option<String>| doc.clone().map(|doc| lsp::Documentation::MarkupContent(markdown(doc)));
+    let parameter = |argument: &Argument| lsp::ParameterInformation {
+        label: lsp::ParameterInformationLabel::String(argument.written.clone()),
+        documentation: documentation(&argument.doc),
+    };
+    let information = lsp::SignatureInformation {
+        label: signature.line(),
+        documentation: documentation(&signature.doc),
+        parameters: Some(signature.arguments.iter().map(parameter).collect()),
+        active_parameter: None,
+    };
+    let active_parameter = Some(lsp::ActiveParameter::Int(active.unwrap_or(signature.arguments.len()) as u32));
+    Some(lsp::SignatureHelp { signatures: vec![information], active_signature: Some(0), active_parameter })
+}
