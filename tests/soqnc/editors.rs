@@ -1,1 +1,9 @@
-//! Tests.
+//! The language server, driven over its standard input and output, and the editors' grammars.
+
+mod client;
+mod completion;
+mod editor;
+mod grammars;
+mod names;
+mod protocol;
+mod reports;
