@@ -1,0 +1,82 @@
+//! A network in, a JMT file out, as JMT's schemas describe it.
+
+mod jmva;
+mod jsimg;
+mod markup;
+mod service;
+
+use crate::ir::Network;
+use crate::lower::Outline;
+use crate::solve::{Method, methods};
+use crate::source::{Code, Diagnostic, Diagnostics, Span, limits};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum JmtFormat {
+    Jsimg,
+    Jmva,
+}
+
+/// The file, unless one of the diagnostics is an error. `title` is the model's name within it.
+pub fn export(
+    network: &Network,
+    outline: &Outline,
+    title: &str,
+    format: JmtFormat,
+) -> (Option<String>, Vec<Diagnostic>) {
+    let title: String = title.chars().filter(|&c| !c.is_control() && !matches!(c, '\u{FFFE}' | '\u{FFFF}')).collect();
+    let mut export = Export { network, outline, title: &title, diagnostics: Diagnostics::default() };
+    if !network.measures.is_empty() || !network.requirements.is_empty() {
+        let help = "JMT has no formulas on figures; work them out from its results";
+        let first = outline.measures.first().map(|measure| measure.span);
+        export.warn(first, "the model's measures and requirements are left out".into(), help);
+    }
+    let text = match format {
+        JmtFormat::Jsimg => jsimg::write(&mut export),
+        JmtFormat::Jmva => jmva::write(&mut export),
+    };
+    let mut diagnostics = export.diagnostics.into_sorted();
+    if text.is_none() {
+        diagnostics.retain(|diagnostic| diagnostic.code.is_error());
+    }
+    (text, diagnostics)
+}
+
+struct Export<'a> {
+    network: &'a Network,
+    outline: &'a Outline,
+    title: &'a str,
+    diagnostics: Diagnostics,
+}
+
+impl Export<'_> {
+    fn report(&mut self, code: Code, span: Option<Span>, message: String, help: &str) {
+        let diagnostic = Diagnostic::new(code, message).help(help);
+        self.diagnostics.push(span.into_iter().fold(diagnostic, |diagnostic, span| diagnostic.label(span, "")));
+    }
+
+    fn refuse(&mut self, span: Option<Span>, message: String, help: &str) {
+        self.report(Code::JmtUnsupported, span, message, help);
+    }
+
+    fn warn(&mut self, span: Option<Span>, message: String, help: &str) {
+        self.report(Code::JmtAltered, span, message, help);
+    }
+
+    fn node_span(&self, node: usize) -> Option<Span> {
+        self.outline.nodes.get(node).map(|site| site.span)
+    }
+
+    /// Whether the mean figures depend on the times through their means alone.
+    fn is_insensitive(&self) -> bool {
+        methods(self.network).contains(&Method::ProductForm)
+    }
+
+    /// Whether to go on and write a file of about this size.
+    fn may_write(&mut self, bytes: usize) -> bool {
+        if bytes > limits::DATA_BYTES {
+            let message = format!("the file would be larger than the limit of {} MiB", limits::DATA_BYTES >> 20);
+            self.report(Code::Limit, None, message, "export a smaller version of the model, with `--set`");
+        }
+        !self.diagnostics.has_errors()
+    }
+}

@@ -1,0 +1,150 @@
+//! JMT's distributions as timings. One that the language lacks becomes the gamma distribution of the
+//! same mean and variance.
+
+use std::f64::consts::{PI, SQRT_2};
+
+use faer::Mat;
+use faer::linalg::solvers::Solve;
+
+use super::draft::Changes;
+use super::xml::{Element, Wanted};
+use super::{unreadable, unsupported};
+use crate::ir::Timing;
+use crate::source::{Diagnostic, wording};
+
+const MOST_PHASES: usize = 1000;
+
+/// The distribution among the parameters of `holder`; `None` if it takes no time. `owner` is quoted.
+pub fn read(holder: Element, owner: &str, changes: &mut Changes) -> Result<Option<Timing>, Diagnostic> {
+    let is_random =
+        |parameter: &Element| parameter.attribute("classPath").is_some_and(|path| path.contains(".random."));
+    let mut parts = holder.parameters().filter(is_random);
+    let (Some(kind), Some(parameters)) = (parts.next(), parts.next()) else {
+        let message = format!("{owner} has no distribution for its times");
+        return Err(unreadable(holder.span(), message, "give it one in JMT and save the model again"));
+    };
+    let class = kind.class();
+    if let Some(timing) = same(&class, parameters)? {
+        return Ok(Some(timing).filter(|timing| timing.mean() > 0.0));
+    }
+    let called = wording::quoted(class.trim_end_matches("Distr"));
+    let refuse = |why: &str, help: &str| unsupported(kind.span(), format!("the {called} times of {owner} {why}"), help);
+    let (mean, variance) = match &*class {
+        "Burst" | "MAPDistr" | "MMPP2Distr" => {
+            let help = "each time in a .soqn model is independent of the last; choose a plain distribution in JMT";
+            return Err(refuse("are correlated, and come in bursts", help));
+        }
+        "Replayer" => {
+            let help =
+                "choose any distribution in JMT, and after the import write `dist empirical(\"FILE\")` in its place";
+            return Err(refuse("replay a trace from another file", help));
+        }
+        _ => {
+            moments(&class, parameters)?.ok_or_else(|| refuse("are not known", "choose another distribution in JMT"))?
+        }
+    };
+    let cv = variance.sqrt() / mean;
+    if !(mean > 0.0 && cv.is_finite()) {
+        return Err(refuse(
+            "have no finite mean and variance",
+            "choose other parameters or another distribution in JMT",
+        ));
+    }
+    let (shown_mean, shown_cv) = (wording::number(mean), wording::number(cv));
+    let message = format!("the {called} times of {owner} become gamma times of the same mean and variance");
+    let help =
+        format!("the mean is {shown_mean} and the cv {shown_cv}; waits that depend on more than these will differ");
+    changes.note(kind.span(), message, &help);
+    Ok(Some(Timing::with_cv(mean, cv)))
+}
+
+/// The timing, if the language has this distribution.
+fn same(class: &str, parameters: Element) -> Result<Option<Timing>, Diagnostic> {
+    let positive = |name| parameters.figure(name, Wanted::Positive);
+    let time = |name| parameters.figure(name, Wanted::NotNegative);
+    let chance = |name| parameters.figure(name, Wanted::Probability);
+    Ok(Some(match class {
+        "Exponential" => Timing::Exponential { mean: 1.0 / positive("lambda")? },
+        "DeterministicDistr" => Timing::Deterministic { mean: time("t")? },
+        "Uniform" => Timing::Uniform { low: time("min")?, high: time("max")? },
+        "Erlang" => {
+            let phases = parameters.figure("r", Wanted::Count)?;
+            Timing::Erlang { mean: phases / positive("alpha")?, phases: phases as usize }
+        }
+        "HyperExp" => Timing::Hyperexponential {
+            p: chance("p")?,
+            mean1: 1.0 / positive("lambda1")?,
+            mean2: 1.0 / positive("lambda2")?,
+        },
+        "CoxianDistr" => Timing::Coxian {
+            mean1: 1.0 / positive("lambda0")?,
+            mean2: 1.0 / positive("lambda1")?,
+            p: 1.0 - chance("phi0")?,
+        },
+        "GammaDistr" => Timing::with_cv(positive("alpha")? * positive("beta")?, positive("alpha")?.sqrt().recip()),
+        "Lognormal" => {
+            let (mu, spread) = (parameters.figure("mu", Wanted::Any)?, positive("sigma")?.powi(2));
+            Timing::Lognormal { mean: (mu + spread / 2.0).exp().max(f64::MIN_POSITIVE), cv: spread.exp_m1().sqrt() }
+        }
+        _ => return Ok(None),
+    }))
+}
+
+/// The mean and variance of a distribution that the language lacks.
+fn moments(class: &str, parameters: Element) -> Result<Option<(f64, f64)>, Diagnostic> {
+    let positive = |name| parameters.figure(name, Wanted::Positive);
+    Ok(Some(match class {
+        "Normal" => positive_normal(parameters.figure("mean", Wanted::Any)?, positive("standardDeviation")?),
+        "Poisson" => (positive("mean")?, positive("mean")?),
+        "Pareto" => {
+            let shape = positive("alpha")?;
+            let mean = shape * positive("k")? / (shape - 1.0);
+            (mean, mean * mean / (shape * (shape - 2.0).max(0.0)))
+        }
+        "Weibull" => {
+            let (scale, shape) = (positive("alpha")?, positive("r")?);
+            let mean = scale * libm::tgamma(1.0 + 1.0 / shape);
+            (mean, (scale * scale * libm::tgamma(1.0 + 2.0 / shape) - mean * mean).max(0.0))
+        }
+        "StudentT" => {
+            // JMT draws again until the time is positive, which gives the absolute value.
+            let freedom = positive("freedom")?;
+            let gammas = (libm::lgamma((freedom + 1.0) / 2.0) - libm::lgamma(freedom / 2.0)).exp();
+            let mean = 2.0 * (freedom / PI).sqrt() * gammas / (freedom - 1.0);
+            (mean, freedom / (freedom - 2.0).max(0.0) - mean * mean)
+        }
+        "PhaseTypeDistr" => phase_type(parameters)?,
+        _ => return Ok(None),
+    }))
+}
+
+/// JMT draws a normal time again until it is positive. Where that moves the mean by less than a
+/// thousandth, the figures that the user typed are kept.
+fn positive_normal(mean: f64, deviation: f64) -> (f64, f64) {
+    let z = mean / deviation;
+    let hazard = (-z * z / 2.0).exp() / (2.0 * PI).sqrt() / (libm::erfc(-z / SQRT_2) / 2.0);
+    if hazard < 1e-3 * z {
+        return (mean, deviation * deviation);
+    }
+    (mean + deviation * hazard, deviation * deviation * (1.0 - hazard * (hazard + z)))
+}
+
+/// The k-th moment is k! α (−T)⁻ᵏ 1. A singular T gives figures that are not finite.
+fn phase_type(parameters: Element) -> Result<(f64, f64), Diagnostic> {
+    let entries = |name: &str| {
+        let matrix = parameters.parameter(name).ok_or_else(|| parameters.lacks(name))?;
+        let values = matrix.descendants().filter(|element| element.tag() == "value");
+        values.map(|value| value.number(value.text(), "an entry", Wanted::Any)).collect::<Result<Vec<f64>, _>>()
+    };
+    let (start, rates) = (entries("alpha")?, entries("T")?);
+    let phases = start.len();
+    if !(1..=MOST_PHASES).contains(&phases) || rates.len() != phases * phases {
+        let message = format!("`T` must have a row and a column for each phase, of which there may be {MOST_PHASES}");
+        return Err(unreadable(parameters.span(), message, "correct it in JMT and save the model again"));
+    }
+    let factors = Mat::from_fn(phases, phases, |row, column| -rates[row * phases + column]).partial_piv_lu();
+    let once = factors.solve(Mat::<f64>::ones(phases, 1));
+    let twice = factors.solve(&once);
+    let weighted = |column: &Mat<f64>| (0..phases).map(|phase| start[phase] * column[(phase, 0)]).sum::<f64>();
+    Ok((weighted(&once), 2.0 * weighted(&twice) - weighted(&once).powi(2)))
+}

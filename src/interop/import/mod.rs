@@ -1,0 +1,130 @@
+//! A JMT file in, the text of a model out.
+//!
+//! Each format's reader gives a [`Draft`], which `text` writes. The text is compiled before it is
+//! handed on, so it always compiles, and the compiler's checks of the routes hold for JMT's too.
+
+mod distribution;
+mod draft;
+mod jmva;
+mod jsimg;
+mod load;
+mod names;
+mod parameter;
+mod region;
+mod routing;
+mod station;
+mod text;
+mod xml;
+
+use std::sync::Arc;
+
+use crate::lower::Program;
+use crate::source::{Code, Diagnostic, Disk, Origin, Sources, Span, limits, wording};
+use crate::syntax::format::format;
+use draft::Draft;
+use xml::{Document, Element};
+
+pub struct Imported {
+    /// Absent after an error.
+    pub model: Option<String>,
+    /// They point into `sources`, which holds the XML.
+    pub diagnostics: Vec<Diagnostic>,
+    pub sources: Sources,
+}
+
+/// Reads a `.jsimg` or `.jmva` file; its content tells which.
+pub fn import(origin: Origin, bytes: Vec<u8>) -> Imported {
+    let decoded = xml::decode(&bytes);
+    drop(bytes);
+    let mut sources = Sources::default();
+    let reason = decoded.as_ref().err().copied();
+    let file = sources.add(origin, decoded.unwrap_or_default());
+    let source = sources.file(file);
+    let outcome = match reason {
+        Some(reason) => {
+            let error = Diagnostic::new(Code::JmtUnreadable, format!("cannot read {}: {reason}", source.name()));
+            Err(vec![error.help("`import` reads the .jsimg and .jmva files that JMT saves")])
+        }
+        None => Document::parse(source.text(), file).map_err(|error| vec![error]).and_then(|xml| convert(xml.root())),
+    };
+    match outcome {
+        Ok((model, diagnostics)) => Imported { model: Some(model), diagnostics, sources },
+        Err(diagnostics) => Imported { model: None, diagnostics, sources },
+    }
+}
+
+fn convert(root: Element) -> Result<(String, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let alone = |error| vec![error];
+    match root.tag() {
+        "model" => finish(jmva::read(root).map_err(alone)?).map_err(alone),
+        "archive" | "sim" => {
+            let attempt = |idle| finish(jsimg::read(root, idle)?).map_err(alone);
+            // Stations that get no traffic are kept, unless they alone stand in the way.
+            attempt(routing::Idle::Keep).or_else(|_| attempt(routing::Idle::Drop))
+        }
+        other => Err(alone(unreadable(
+            root.span(),
+            format!("this is not a JMT model: its XML starts with {}", wording::quoted(other)),
+            "a .jsimg file starts with `archive` and a .jmva file with `model`",
+        ))),
+    }
+}
+
+fn finish(draft: Draft) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
+    let written = text::write(&draft);
+    let too_long = || {
+        let message = format!("the model would be larger than the limit of {} MiB", limits::SOURCE_BYTES >> 20);
+        Diagnostic::new(Code::Limit, message)
+            .label(draft.span, "")
+            .help("write a model this large with loops and layouts")
+    };
+    if written.text.len() > limits::SOURCE_BYTES {
+        return Err(too_long());
+    }
+    let invalid = |error: &Diagnostic| {
+        let span = error.span().map_or(draft.span, |span| written.source_of(span.start()));
+        let help = match error.code {
+            Code::EmptyTrip => "every customer must meet a station that takes time; remove the route around them",
+            Code::Trap => "connect them so that customers get to a sink, or back to the reference station",
+            _ => "correct it in JMT and save the model again",
+        };
+        unsupported(span, format!("the file gives no valid model: {}", error.message), help)
+    };
+    let program = Program::load(Origin::Text("imported".into()), written.text.clone(), &[], Arc::new(Disk));
+    if let Some(error) = program.lower(&[]).diagnostics.iter().find(|found| found.code.is_error()) {
+        return Err(invalid(error));
+    }
+    drop(program);
+    let model = format(&written.text).map_err(|errors| invalid(&errors[0]))?;
+    if model.len() > limits::SOURCE_BYTES {
+        return Err(too_long());
+    }
+    Ok((model, draft.changes.0))
+}
+
+/// The file is not what JMT writes.
+fn unreadable(span: Span, message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Code::JmtUnreadable, message).label(span, "").help(help)
+}
+
+/// The file is sound, but no `.soqn` model gives its answers.
+fn unsupported(span: Span, message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Code::JmtUnsupported, message).label(span, "").help(help)
+}
+
+/// The one class among `classes`, the children of `parent`.
+fn only_class<'a>(parent: Element, classes: Vec<Element<'a>>) -> Result<Element<'a>, Diagnostic> {
+    match classes[..] {
+        [] => Err(parent.lacks("class")),
+        [class] => Ok(class),
+        [_, second, ..] => Err(unsupported(
+            second.span(),
+            format!(
+                "the model has {} customer classes, {}, and a .soqn model has one",
+                classes.len(),
+                wording::names(classes.iter().map(|class| class.name()), "and")
+            ),
+            "keep one class in JMT, or merge them into one with their average times",
+        )),
+    }
+}

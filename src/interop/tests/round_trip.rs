@@ -1,0 +1,156 @@
+//! Export, then import again.
+
+use rand::RngExt;
+
+use super::{assert_near, compile, network};
+use crate::interop::{JmtFormat, export};
+use crate::ir::{Arrivals, Discipline, FigurePath, Network, Node, NodeFigure, SystemFigure, Timing, samples};
+use crate::lower::Outline;
+use crate::solve::{Method, Options, Unwatched, solve};
+use crate::source::measurements::mutation::{Random, cases};
+
+fn exported(network: &Network, format: JmtFormat) -> String {
+    let (text, diagnostics) = export(network, &Outline::default(), "<a> & \"b\"", format);
+    text.unwrap_or_else(|| panic!("{diagnostics:?}"))
+}
+
+fn random_timing(random: &mut Random) -> Timing {
+    let mut time = || 10f64.powf(random.random_range(-6.0..6.0));
+    let (mean, mean1, mean2) = (time(), time(), time());
+    let (cv, p) = (random.random_range(0.05..3.0), random.random_range(0.01..0.99));
+    match random.random_range(0..8) {
+        0 => Timing::Exponential { mean },
+        1 => Timing::Deterministic { mean },
+        2 => Timing::Gamma { mean, cv },
+        3 => Timing::Erlang { mean, phases: random.random_range(1..9) },
+        4 => Timing::Lognormal { mean, cv },
+        5 => Timing::Uniform { low: mean * p, high: mean },
+        6 => Timing::Hyperexponential { p, mean1, mean2 },
+        _ => Timing::Coxian { mean1, mean2, p },
+    }
+}
+
+/// A closed, open, semi-open or lost-customers network of exponential nodes.
+fn random_network(random: &mut Random) -> Network {
+    let mut network = samples::random(random.random(), random.random_range(1..7), random.random_range(1..9));
+    let shape = random.random_range(0..4);
+    if shape > 0 {
+        network.arrivals = Arrivals::poisson(random.random_range(0.0005..0.005));
+        network.pool.size = network.pool.size.filter(|_| shape > 1);
+        network.pool.backlog = (shape == 3).then_some(0);
+    }
+    network
+}
+
+#[track_caller]
+fn assert_same_timing(found: &Timing, expected: &Timing) {
+    let fields = |timing| serde_json::to_value(timing).unwrap().as_object().unwrap().clone();
+    let (found, expected) = (fields(found), fields(expected));
+    for (name, value) in expected {
+        match value.as_f64() {
+            Some(number) => assert_near(found[&name].as_f64().unwrap(), number),
+            None => assert_eq!(found[&name], value),
+        }
+    }
+}
+
+fn assert_same_figures(found: &Network, expected: &Network, of_nodes: &[NodeFigure]) {
+    let options = Options { method: Method::Refined, ..Options::default() };
+    let [found, solved] = [found, expected].map(|network| solve(network, &options, &Unwatched).unwrap());
+    let nodes = (0..expected.nodes.len()).flat_map(|node| of_nodes.iter().map(move |&figure| (node, figure).into()));
+    for path in SystemFigure::ALL.iter().map(|&figure| FigurePath::from(figure)).chain(nodes) {
+        match (found.value(path), solved.value(path)) {
+            (Some(found), Some(solved)) => {
+                assert!((found - solved).abs() <= 1e-7 * solved + 1e-10, "{path:?}: {found}, {solved}")
+            }
+            (found, solved) => assert_eq!(found, solved, "{path:?}"),
+        }
+    }
+}
+
+#[test]
+fn jsimg_keeps_every_figure() {
+    for mut random in cases(150) {
+        let original = random_network(&mut random);
+        assert_same_figures(&network(exported(&original, JmtFormat::Jsimg)), &original, NodeFigure::ALL);
+    }
+}
+
+#[test]
+fn jsimg_keeps_every_distribution_route_and_name() {
+    for mut random in cases(150) {
+        let mut original = random_network(&mut random);
+        let nodes = original.nodes.iter().map(|node| Node { timing: random_timing(&mut random), ..node.clone() });
+        original.nodes = nodes.collect();
+        if let Arrivals::Stream { gap, .. } = &mut original.arrivals {
+            *gap = random_timing(&mut random);
+        }
+        let back = network(exported(&original, JmtFormat::Jsimg));
+        assert_eq!(
+            (&back.pool, back.nodes.len(), back.routes.len()),
+            (&original.pool, original.nodes.len(), original.routes.len())
+        );
+        for (found, expected) in back.routes.iter().zip(&*original.routes) {
+            assert_eq!((found.from, found.to), (expected.from, expected.to));
+            assert_near(found.probability, expected.probability);
+        }
+        for (found, expected) in back.nodes.iter().zip(&*original.nodes) {
+            assert_eq!((&found.name, found.discipline), (&expected.name, expected.discipline));
+            assert_same_timing(&found.timing, &expected.timing);
+            (1..6).for_each(|present| assert_near(found.speed(present), expected.speed(present)));
+        }
+        match (&back.arrivals, &original.arrivals) {
+            (Arrivals::Stream { gap: found, .. }, Arrivals::Stream { gap, .. }) => assert_same_timing(found, gap),
+            (found, expected) => assert_eq!(found, expected),
+        }
+    }
+}
+
+#[test]
+fn jmva_keeps_the_figures_of_a_closed_network() {
+    use NodeFigure::{PIdle, Population, Response, Throughput, Visits};
+    for mut random in cases(150) {
+        let original = samples::random(random.random(), random.random_range(1..7), random.random_range(1..9));
+        let back = network(exported(&original, JmtFormat::Jmva));
+        assert_same_figures(&back, &original, &[Visits, Throughput, Population, Response, PIdle]);
+    }
+}
+
+#[test]
+fn jmva_keeps_the_figures_of_an_open_network() {
+    let mut original = samples::warehouse(0.13, 1);
+    original.pool.size = None;
+    let doubled = |node: &Node| match node.discipline {
+        Discipline::Fcfs => samples::fcfs(&node.name, 2.0 * node.timing.mean(), 2),
+        _ => node.clone(),
+    };
+    original.nodes = original.nodes.iter().map(doubled).collect();
+    assert_same_figures(&network(exported(&original, JmtFormat::Jmva)), &original, NodeFigure::ALL);
+}
+
+#[test]
+fn what_a_format_cannot_hold_is_an_error_unless_the_means_stay() {
+    use JmtFormat::{Jmva, Jsimg};
+    const OPEN: &str = "arrivals rate 0.1; pool p size unlimited";
+    const POOLED: &str = "arrivals rate 0.1; pool p size 3";
+    for (format, header, node, is_written, words) in [
+        (Jsimg, "arrivals rate 0.1; pool p size 3 backlog 2", "fcfs mean 1", false, "backlog of 2"),
+        (Jsimg, OPEN, "fcfs dist triangular(1, 2, 4)", false, "cannot hold the triangular times of `a`"),
+        (Jsimg, POOLED, "delay dist triangular(1, 2, 4)", false, "cannot hold the triangular"),
+        (Jsimg, OPEN, "delay dist triangular(1, 2, 4)", true, "become gamma times"),
+        (Jsimg, OPEN, "fcfs mean 1 speedup [1, 2]", true, "load-dependent"),
+        (Jsimg, OPEN, "fcfs mean 1; require system.response < 2", true, "requirements are left out"),
+        (Jmva, POOLED, "fcfs mean 1", false, "cannot hold a pool"),
+        (Jmva, "arrivals rate 0.1 cv 2; pool p size unlimited", "fcfs mean 1", false, "only Poisson"),
+        (Jmva, OPEN, "fcfs mean 1 cv 2", false, "the waits there depend on more"),
+        (Jmva, OPEN, "fcfs mean 1 speedup [1, 2]", false, "`speedup`"),
+        (Jmva, OPEN, "ps mean 1 cv 2", true, "only the mean time of `a` is kept"),
+    ] {
+        let model = compile(&format!("{header}; node a {node}; route p -> a -> p;"));
+        let (text, diagnostics) = export(&model, &Outline::default(), "", format);
+        assert!(
+            text.is_some() == is_written && diagnostics[0].message.contains(words),
+            "{header}; {node}: {diagnostics:?}"
+        );
+    }
+}
