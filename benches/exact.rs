@@ -1,3 +1,89 @@
-//! Benchmark.
+//! Time and memory of the analytic methods: `exact` on the warehouse, the formulas on large models.
 
-fn main() {}
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use soqn::{Method, Model, Options};
+
+fn main() {
+    let warehouse = Model::from_file("examples/rmfs.soqn").unwrap();
+    let with = |fleet: u32, demand: &str| warehouse.with("fleet", fleet).unwrap().with("demand", demand).unwrap();
+    println!("{:<48}{:<14}{:>10}{:>10}  figure", "model", "method", "seconds", "peak MB");
+    let row = |label: &str, model: &Model, method: Method, path: &str| {
+        // Linux starts the peak afresh when asked to; elsewhere the column stays empty.
+        _ = std::fs::write("/proc/self/clear_refs", "5");
+        let mut options = Options::default();
+        options.method = method;
+        let start = Instant::now();
+        let result = model.evaluate(&options).unwrap();
+        let (seconds, value) = (start.elapsed().as_secs_f64(), result.figure(path).unwrap().value);
+        println!(
+            "{label:<48}{:<14}{seconds:>10.3}{:>10}  {path} = {value:.6}",
+            result.method(),
+            peak().unwrap_or_default()
+        );
+    };
+    row("warehouse, 1,000,000 robots", &with(1_000_000, "468/h"), Method::Refined, "system.response");
+    row("5,000 resources, 1,500 servers", &compile(SERVERS), Method::Refined, "system.response");
+    row("50,000 different nodes in a line, 200 resources", &line(50_000), Method::Refined, "external.wait");
+    row("warehouse, 10 robots at 270/h", &with(10, "270/h"), Method::Exact, "external.wait");
+    row("warehouse, 19 robots at 468/h", &with(19, "468/h"), Method::Exact, "external.wait");
+    row("50,000 nodes, each routed to 5 at random", &tangle(50_000, 5), Method::Refined, "external.wait");
+    row("1,400 nodes, each routed to all", &tangle(1400, 1400), Method::Refined, "external.wait");
+
+    println!("\n{:<48}{:<14}{:>10}", "sweep of the warehouse, whole process", "method", "ms");
+    for (sizes, method) in [(550, "lc"), (550, "refined"), (5500, "lc"), (5500, "refined")] {
+        let fastest = (0..10).map(|_| sweep(sizes, method)).fold(f64::INFINITY, f64::min);
+        println!("{:<48}{method:<14}{:>10.1}", format!("{sizes} fleet sizes"), 1e3 * fastest);
+    }
+}
+
+const SERVERS: &str = "arrivals rate 9.9; pool p size 5000; node think delay mean 345; node a fcfs servers 300 mean 29;
+    node b fcfs servers 500 mean 48; node c fcfs servers 700 mean 67; route p -> think -> a -> b -> c -> p;";
+
+fn compile(text: &str) -> Model {
+    Model::from_source(text).unwrap()
+}
+
+fn line(nodes: usize) -> Model {
+    compile(&format!(
+        "arrivals rate 180 / (1.25 * {nodes}); pool p size 200; route p -> n[1]; route n[{nodes}] -> p;
+         for i in 1..{nodes} {{ node n[i] fcfs mean 1 + i / {nodes} / 2; }}
+         for i in 2..{nodes} {{ route n[i - 1] -> n[i]; }}"
+    ))
+}
+
+/// Every node leads to `degree` nodes that a multiplicative hash picks, and to the pool.
+fn tangle(nodes: usize, degree: usize) -> Model {
+    let mut text = "arrivals rate 1.7; pool p size 20;".to_owned();
+    text +=
+        &format!("for i in 1..{nodes} {{ node n[i] fcfs mean 1; route p -> n[i] 1/{nodes}; route n[i] -> p 10%; }}");
+    if degree == nodes {
+        text += &format!("for i in 1..{nodes} {{ for j in 1..{nodes} {{ route n[i] -> n[j] 90%/{nodes}; }} }}");
+        return compile(&text);
+    }
+    for (from, step) in (1..=nodes).flat_map(|from| (0..degree).map(move |step| (from, step))) {
+        let hash = ((from * degree + step) as u64)
+            .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            .rotate_left(29)
+            .wrapping_mul(0x2545_F491);
+        let to = 1 + step + degree * ((hash >> 20) as usize % (nodes / degree));
+        text += &format!("route n[{from}] -> n[{to}] 90%/{degree};\n");
+    }
+    compile(&text)
+}
+
+fn sweep(sizes: u32, method: &str) -> f64 {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_soqnc"));
+    command.args(["sweep", "examples/rmfs.soqn", "--format", "csv", "--method", method, "--vary"]);
+    let start = Instant::now();
+    assert!(command.arg(format!("fleet=1..{sizes}")).stdout(Stdio::null()).status().unwrap().success());
+    start.elapsed().as_secs_f64()
+}
+
+/// The most memory that this process has held, in MB.
+fn peak() -> Option<String> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
+    Some((kilobytes.parse::<u64>().ok()? / 1000).to_string())
+}

@@ -34,8 +34,8 @@ pub fn enter(
         Method::ProductForm => "Exact: this model has a product form.",
         _ if !breaches.is_empty() => "A rough guide only: the model is outside the assumptions of the method.",
         _ if lone => "Exact in its means: with one resource the formula is that of Pollaczek and Khinchine.",
-        Method::Lc => "Approximate: the external wait is typically 15% off, and can be half the true one.",
-        _ => "Approximate: the external wait is typically within 3%, and less sure when few customers wait.",
+        Method::Lc => "Approximate: the external wait is typically 20% off, and can be under half the true one.",
+        _ => "Approximate: the external wait is mostly within 3%, or 10% when few customers wait.",
     }
     .into();
 

@@ -9,9 +9,7 @@ use super::matrix::Matrix;
 use super::{Failure, SolveError};
 use crate::ir::{Chain, Network, Place};
 
-/// Bounds the memory of the reduction, at about 40 bytes a link.
-const MOST_LINKS: usize = 8_000_000;
-const LARGEST_DENSE: usize = 2000;
+const LARGEST_DENSE: usize = 3000;
 
 /// A routing, factored so that its equations can be solved in either direction.
 pub struct Traffic {
@@ -59,10 +57,13 @@ impl Traffic {
         });
         let mut chain = Chain::new(reached.len(), links);
         let nodes: Vec<_> = (1..reached.len()).filter(|&place| reached[place]).collect();
-        let (mut left, mut budget) = (nodes.len(), 10_000_000 + 4 * network.routes.len());
+        let (mut left, mut budget) = (nodes.len(), 200_000_000_usize);
+        // A floor plan stays within this to the end. A random graph does not, and suits iteration.
+        let most_links = 1_000_000 + 2 * network.routes.len();
         let worthwhile = |cost: usize, links: usize| {
             // A step of the reduction takes as long as some hundreds of dense operations.
-            let cheap = cost <= 64.max(left * left / 256) && cost <= budget && links <= MOST_LINKS;
+            let dense_is_quicker = left <= LARGEST_DENSE && cost > 64.max(left * left / 256);
+            let cheap = !dense_is_quicker && cost <= budget && links <= most_links;
             (left, budget) = (left - 1, budget.saturating_sub(cost));
             cheap
         };
@@ -172,7 +173,7 @@ impl Core {
             }
             change
         };
-        let rounds = (3_000_000_000 / (links.iter().map(Vec::len).sum::<usize>() + 50 * links.len())).div_ceil(100);
+        let rounds = (1_000_000_000 / (links.iter().map(Vec::len).sum::<usize>() + 50 * links.len())).div_ceil(100);
         let mut values = vec![0.0; given.len()];
         for _ in 0..rounds {
             // Accelerating the values relative to a first estimate treats rare nodes like the rest.
@@ -181,7 +182,7 @@ impl Core {
             let mut relative: Vec<f64> = values.iter().zip(&scales).map(|(value, scale)| value / scale).collect();
             let mut anderson = Anderson::new(&relative, 24);
             for _ in 0..100 {
-                if sweep(&mut values) < 1e-14 {
+                if sweep(&mut values) < 1e-13 {
                     return Ok(values);
                 }
                 relative
