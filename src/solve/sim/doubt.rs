@@ -42,14 +42,21 @@ impl<'a> Doubt<'a> {
             }
             _ => 0.0,
         };
-        for (index, node) in network.nodes.iter().enumerate() {
-            let spread = ((1.0 + node.timing.scv()) / 2.0).max(1.0);
-            if visits[index] * customers < FEW * spread {
-                let work = visits[index] * doubt.time(index);
-                doubt.rare.push(index);
-                doubt.missed_work += work;
-                doubt.missed_wait += dynamics.throughput * work * (doubt.time(index) * spread).min(longest_wait)
-                    / (1.0 - dynamics.load).abs().max(0.01);
+        let spread = |node: usize| ((1.0 + network.nodes[node].timing.scv()) / 2.0).max(1.0);
+        let seen = |node: usize| visits[node] * customers / spread(node);
+        doubt.rare = (0..visits.len()).filter(|&node| seen(node) < FEW).collect();
+        // Many rare nodes together are seen often enough. Only the longest few visits can have been missed.
+        let mut longest: Vec<_> = doubt.rare.iter().map(|&node| (doubt.time(node) * spread(node), node)).collect();
+        longest.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut together = 0.0;
+        for (length, node) in longest {
+            let work = visits[node] * doubt.time(node);
+            doubt.missed_work += work;
+            doubt.missed_wait +=
+                dynamics.throughput * work * length.min(longest_wait) / (1.0 - dynamics.load).abs().max(0.01);
+            together += seen(node);
+            if together >= FEW {
+                break;
             }
         }
         doubt

@@ -132,7 +132,8 @@ impl Plan {
             Cause::Queue(node, busy) => format!("`{}` is {} busy", network.nodes[node].name, load(busy)),
         };
         let message = format!(
-            "the model is too slow to simulate: {reason}, and each replication needs {} customers to settle, where the cap on effort allows {}",
+            "the model is too slow to simulate: {reason}, and each replication needs {} customers to settle, \
+             where the cap on effort allows {}",
             count(needed),
             count(self.warm_up as f64)
         );

@@ -69,7 +69,11 @@ pub fn measure(
         }
         enough *= 8.0;
     }
-    run(size, &width)
+    let mut limit = run(size, &width)?;
+    if enough.is_finite() {
+        limit.figure.value = limit.figure.value.min(ceiling);
+    }
+    Ok(limit)
 }
 
 /// A pool that nearly reaches the bottleneck's limit; infinite if more resources may not mean more throughput.

@@ -1,6 +1,7 @@
 //! Extreme values get a right answer, an honest interval or a refusal.
 
 use super::*;
+use crate::ir::{Place, Route};
 use crate::solve::Failure;
 
 #[test]
@@ -51,6 +52,19 @@ fn a_node_never_visited_is_not_claimed_to_be_unused() {
             assert!(holds(solution.get((1, figure)).unwrap(), 5e-13, 1.0), "{figure:?}");
         }
     }
+}
+
+#[test]
+fn many_rare_nodes_together_are_measured_well() {
+    let names: Vec<_> = (0..20_000).map(|node| format!("n{node}")).collect();
+    let mut network = open(samples::ring(1.0, 1, names.iter().map(|name| samples::fcfs(name, 2.0, 1)).collect()));
+    let nodes = || (0..names.len()).map(Place::Node);
+    let out = nodes().map(|to| Route { from: Place::Pool, to, probability: 1.0 / names.len() as f64 });
+    network.routes = out.chain(nodes().map(|from| Route { from, to: Place::Pool, probability: 1.0 })).collect();
+    let solution = run(&network, Engine::Auto);
+    assert_warns(&solution, "and 19,997 more");
+    assert!(solution.simulation.unwrap().converged);
+    assert_near(&solution, SystemFigure::Response, 2.0002);
 }
 
 #[test]

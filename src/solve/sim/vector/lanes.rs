@@ -106,7 +106,8 @@ pub struct Portable([u32; 4]);
 
 impl Portable {
     inlined! {
-        fn bits(self, other: Self, of: impl Fn(u32, u32) -> u32) -> Self = Self(from_fn(|lane| of(self.0[lane], other.0[lane])));
+        fn bits(self, other: Self, of: impl Fn(u32, u32) -> u32) -> Self =
+            Self(from_fn(|lane| of(self.0[lane], other.0[lane])));
         fn floats(self, other: Self, of: impl Fn(f32, f32) -> f32) -> Self =
             self.bits(other, |a, b| of(f32::from_bits(a), f32::from_bits(b)).to_bits());
         fn test(self, other: Self, holds: impl Fn(u32, u32) -> bool) -> Self =
@@ -137,7 +138,8 @@ impl Lanes for Portable {
         fn int_less(self, other: Self) -> Self = self.test(other, |a, b| a.cast_signed() < b.cast_signed());
         fn int_to_float(self) -> Self = Self(self.0.map(|lane| (lane.cast_signed() as f32).to_bits()));
         fn float_to_int(self) -> Self = Self(self.0.map(|lane| f32::from_bits(lane) as u32));
-        fn look_up(self, table: &Table) -> Self = Self(self.0.map(|index| table.values()[(index as usize).min(table.len() - 1)]));
+        fn look_up(self, table: &Table) -> Self =
+            Self(self.0.map(|index| table.values()[(index as usize).min(table.len() - 1)]));
         fn both(a: Self, b: Self) -> Self = a.bits(b, |a, b| a & b);
         fn select(mask: Self, yes: Self, no: Self) -> Self = no.xor(Self::both(mask, yes.xor(no)));
         fn add_where(self, mask: Self, other: Self) -> Self = self.add(Self::both(other, mask));

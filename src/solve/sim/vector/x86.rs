@@ -76,7 +76,9 @@ impl Lanes for Avx512 {
         fn int_to_float(self) -> Self = Self::from(_mm512_cvtepi32_ps(self.0));
         fn float_to_int(self) -> Self = Self(_mm512_cvttps_epi32(self.float()));
         fn look_up(self, table: &Table) -> Self = Self(match table.values() {
-            values if values.len() == 32 => _mm512_permutex2var_epi32(Self::load(values).0, self.0, Self::load(&values[16..]).0),
+            values if values.len() == 32 => {
+                _mm512_permutex2var_epi32(Self::load(values).0, self.0, Self::load(&values[16..]).0)
+            }
             values => {
                 let indices = _mm512_min_epu32(self.0, Self::splat(values.len() as u32 - 1).0);
                 _mm512_i32gather_epi32::<4>(indices, values.as_ptr().cast())
@@ -86,7 +88,8 @@ impl Lanes for Avx512 {
         fn select(mask: __mmask16, yes: Self, no: Self) -> Self = Self(_mm512_mask_blend_epi32(mask, no.0, yes.0));
         fn add_where(self, mask: __mmask16, other: Self) -> Self =
             Self::from(_mm512_mask_add_ps(self.float(), mask, self.float(), other.float()));
-        fn count_down(self, mask: __mmask16) -> Self = Self(_mm512_mask_sub_epi32(self.0, mask, self.0, Self::splat(1).0));
+        fn count_down(self, mask: __mmask16) -> Self =
+            Self(_mm512_mask_sub_epi32(self.0, mask, self.0, Self::splat(1).0));
     }
 }
 
