@@ -5,31 +5,28 @@ use std::time::Instant;
 
 use soqn::{Method, Model, Options};
 
+/// What it is, how to build it, and how to solve it.
+type Case = (&'static str, fn() -> Model, Method);
+
+const CASES: [Case; 7] = [
+    ("warehouse, 10 robots at 270/h", || warehouse(10, "270/h"), Method::Exact),
+    ("warehouse, 19 robots at 468/h", || warehouse(19, "468/h"), Method::Exact),
+    ("warehouse, 1,000,000 robots", || warehouse(1_000_000, "468/h"), Method::Refined),
+    ("5,000 resources, 1,500 servers", || compile(SERVERS), Method::Refined),
+    ("50,000 different nodes in a line, 200 resources", || line(50_000), Method::Refined),
+    ("50,000 nodes, each routed to 5 at random", || tangle(50_000, 5), Method::Refined),
+    ("1,400 nodes, each routed to all", || tangle(1400, 1400), Method::Refined),
+];
+
 fn main() {
-    let warehouse = Model::from_file("examples/rmfs.soqn").unwrap();
-    let with = |fleet: u32, demand: &str| warehouse.with("fleet", fleet).unwrap().with("demand", demand).unwrap();
-    println!("{:<48}{:<14}{:>10}{:>10}  figure", "model", "method", "seconds", "peak MB");
-    let row = |label: &str, model: &Model, method: Method, path: &str| {
-        // Linux starts the peak afresh when asked to; elsewhere the column stays empty.
-        _ = std::fs::write("/proc/self/clear_refs", "5");
-        let mut options = Options::default();
-        options.method = method;
-        let start = Instant::now();
-        let result = model.evaluate(&options).unwrap();
-        let (seconds, value) = (start.elapsed().as_secs_f64(), result.figure(path).unwrap().value);
-        println!(
-            "{label:<48}{:<14}{seconds:>10.3}{:>10}  {path} = {value:.6}",
-            result.method(),
-            peak().unwrap_or_default()
-        );
-    };
-    row("warehouse, 1,000,000 robots", &with(1_000_000, "468/h"), Method::Refined, "system.response");
-    row("5,000 resources, 1,500 servers", &compile(SERVERS), Method::Refined, "system.response");
-    row("50,000 different nodes in a line, 200 resources", &line(50_000), Method::Refined, "external.wait");
-    row("warehouse, 10 robots at 270/h", &with(10, "270/h"), Method::Exact, "external.wait");
-    row("warehouse, 19 robots at 468/h", &with(19, "468/h"), Method::Exact, "external.wait");
-    row("50,000 nodes, each routed to 5 at random", &tangle(50_000, 5), Method::Refined, "external.wait");
-    row("1,400 nodes, each routed to all", &tangle(1400, 1400), Method::Refined, "external.wait");
+    // Each case has a process of its own, so that the peak of memory is its own too.
+    if let Some(index) = std::env::args().nth(1).and_then(|word| word.parse::<usize>().ok()) {
+        return measure(CASES[index]);
+    }
+    println!("{:<48}{:<14}{:>10}{:>10}{:>16}", "model", "method", "seconds", "peak MB", "external wait");
+    for index in 0..CASES.len() {
+        assert!(Command::new(std::env::current_exe().unwrap()).arg(index.to_string()).status().unwrap().success());
+    }
 
     println!("\n{:<48}{:<14}{:>10}", "sweep of the warehouse, whole process", "method", "ms");
     for (sizes, method) in [(550, "lc"), (550, "refined"), (5500, "lc"), (5500, "refined")] {
@@ -40,6 +37,20 @@ fn main() {
 
 const SERVERS: &str = "arrivals rate 9.9; pool p size 5000; node think delay mean 345; node a fcfs servers 300 mean 29;
     node b fcfs servers 500 mean 48; node c fcfs servers 700 mean 67; route p -> think -> a -> b -> c -> p;";
+
+/// The time is that of solving; the memory includes compiling.
+fn measure((label, build, method): Case) {
+    let (model, mut options) = (build(), Options::default());
+    options.method = method;
+    let start = Instant::now();
+    let wait = model.evaluate(&options).unwrap().figure("external.wait").unwrap().value;
+    let seconds = start.elapsed().as_secs_f64();
+    println!("{label:<48}{method:<14}{seconds:>10.3}{:>10}{wait:>16.4}", peak().unwrap_or_default());
+}
+
+fn warehouse(fleet: u32, demand: &str) -> Model {
+    Model::from_file("examples/rmfs.soqn").unwrap().with("fleet", fleet).unwrap().with("demand", demand).unwrap()
+}
 
 fn compile(text: &str) -> Model {
     Model::from_source(text).unwrap()
@@ -81,7 +92,7 @@ fn sweep(sizes: u32, method: &str) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// The most memory that this process has held, in MB.
+/// The most memory that this process has held, in MB, where the system tells.
 fn peak() -> Option<String> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;

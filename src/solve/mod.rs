@@ -27,9 +27,11 @@ mod traffic;
 pub use choice::{choose, exact_cost, methods};
 pub use error::{Failure, SolveError};
 pub use options::{Engine, Method, Monitor, Options, Unwatched};
-pub use prepared::{Prepared, solve};
+pub use prepared::Prepared;
 pub use solution::{Basis, Figure, Outcome, Simulation, Solution};
 pub use stability::keeps_up;
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+pub use tests::solve;

@@ -16,19 +16,14 @@ const FEWEST_VISITS: f64 = 1e-200;
 /// Each kept passage may list every node, so further ones are worked out afresh.
 const MOST_KEPT_PASSAGES: usize = 64;
 
-/// Solves one network.
-pub fn solve(network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
-    Prepared::new(network)?.solve(network, options, monitor)
-}
-
 /// All that depends only on a network's nodes and routes, for pool sizes up to its own.
 pub struct Prepared {
     whole: Network,
-    all_visits: Vec<f64>,
+    visits: Vec<f64>,
     pruning: Option<Pruning>,
     /// The network without its unused nodes. The fields below describe this one.
     live: Network,
-    visits: Vec<f64>,
+    live_visits: Vec<f64>,
     traffic: Traffic,
     survey: Survey,
     product: Product,
@@ -38,26 +33,26 @@ pub struct Prepared {
 impl Prepared {
     pub fn new(network: &Network) -> Result<Self, SolveError> {
         let mut traffic = Traffic::new(network, |_| false);
-        let mut all_visits = traffic.visits()?;
-        let reached = network.reached(|node| all_visits[node] < FEWEST_VISITS);
+        let mut visits = traffic.visits()?;
+        let reached = network.reached(|node| visits[node] < FEWEST_VISITS);
         let used: Vec<_> =
-            all_visits.iter().zip(&reached[1..]).map(|(&visits, &on)| on && visits >= FEWEST_VISITS).collect();
-        all_visits.iter_mut().zip(&used).for_each(|(visits, &used)| *visits *= f64::from(used));
+            visits.iter().zip(&reached[1..]).map(|(&visits, &on)| on && visits >= FEWEST_VISITS).collect();
+        visits.iter_mut().zip(&used).for_each(|(visits, &used)| *visits *= f64::from(used));
         let pruning = Pruning::new(network, &used);
         let live = pruning.as_ref().map_or_else(|| network.clone(), |pruning| pruning.apply(network));
         if pruning.is_some() {
             traffic = Traffic::new(&live, |_| false);
         }
-        let visits: Vec<_> = all_visits.iter().copied().filter(|&visits| visits > 0.0).collect();
+        let live_visits: Vec<_> = visits.iter().copied().filter(|&visits| visits > 0.0).collect();
         Ok(Self {
             survey: Survey::new(&live.nodes),
-            product: Product::new(&live.nodes, &visits, network.pool.size.unwrap_or(0))?,
+            product: Product::new(&live.nodes, &live_visits, network.pool.size.unwrap_or(0))?,
             legs: network.passages.iter().take(MOST_KEPT_PASSAGES).map(|_| OnceLock::new()).collect(),
             whole: network.clone(),
-            all_visits,
+            visits,
             pruning,
             live,
-            visits,
+            live_visits,
             traffic,
         })
     }
@@ -71,7 +66,7 @@ impl Prepared {
 
     /// Visits per customer to each node.
     pub fn visits(&self) -> &[f64] {
-        &self.all_visits
+        &self.visits
     }
 
     /// The most customers a second that a pool of `size` can serve, or an unlimited one for `None`.
@@ -96,7 +91,7 @@ impl Prepared {
     fn solve_live(&self, network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
         let mut method = self.method(network, options.method)?;
         let limit = self.limit(network.pool.size);
-        if let Some(unstable) = stability::unstable(network, &self.visits, limit, method, options, monitor)? {
+        if let Some(unstable) = stability::unstable(network, &self.live_visits, limit, method, options, monitor)? {
             return Ok(unstable);
         }
         if options.method == Method::Auto && method == Method::Exact {
@@ -115,7 +110,7 @@ impl Prepared {
         if method != Method::Sim {
             return self.analyse(network, method, monitor);
         }
-        let mut solution = sim::simulate(network, &self.visits, limit, options, monitor)?;
+        let mut solution = sim::simulate(network, &self.live_visits, limit, options, monitor)?;
         if solution.stable && (options.keep_exact || options.method == Method::Auto) {
             known::overlay(network, &self.known(network, monitor), &mut solution);
         }
@@ -144,10 +139,10 @@ impl Prepared {
         method.and_then(|method| self.analyse(network, method, monitor).ok()).unwrap_or_else(|| {
             let mut solution = Solution::new(network, Method::Sim);
             let limit = self.limit(network.pool.size);
-            figures::enter_given(network, &self.visits, limit, &mut solution);
+            figures::enter_given(network, &self.live_visits, limit, &mut solution);
             figures::enter_fixed(network, &mut solution);
             if let Some(throughput) = figures::lossless_throughput(network) {
-                figures::enter_flow(network, &self.visits, throughput, &mut solution);
+                figures::enter_flow(network, &self.live_visits, throughput, &mut solution);
             }
             solution
         })
@@ -157,11 +152,11 @@ impl Prepared {
     fn analyse(&self, network: &Network, method: Method, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
         let mut solution = Solution::new(network, method);
         let limit = self.limit(network.pool.size);
-        figures::enter_given(network, &self.visits, limit, &mut solution);
+        figures::enter_given(network, &self.live_visits, limit, &mut solution);
         if method == Method::Exact {
-            exact::enter(network, &self.visits, limit.map_or(0.0, |limit| limit.value), monitor, &mut solution)?;
+            exact::enter(network, &self.live_visits, limit.map_or(0.0, |limit| limit.value), monitor, &mut solution)?;
         } else {
-            closed_form::enter(network, &self.visits, &self.traffic, &self.product, &self.survey, &mut solution)?;
+            closed_form::enter(network, &self.live_visits, &self.traffic, &self.product, &self.survey, &mut solution)?;
         }
         let adjusted = SystemFigure::AdjustedArrivalRate;
         if let Shape::SemiOpen { rate, size, .. } = network.shape()
@@ -173,7 +168,7 @@ impl Prepared {
             solution.set(adjusted, value.map(|value| Figure::new(value, Basis::Approximate)));
         }
         for (index, passage) in network.passages.iter().enumerate() {
-            let legs = || Legs::new(network, &self.visits, passage);
+            let legs = || Legs::new(network, &self.live_visits, passage);
             let time = if index < self.legs.len() && self.live.passages[index] == *passage {
                 self.legs[index].get_or_init(legs).as_ref().map_err(Clone::clone)?.time(network, &solution)
             } else {

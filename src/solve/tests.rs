@@ -9,6 +9,10 @@ use crate::ir::{
     Timing, Until, samples,
 };
 
+pub fn solve(network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+    Prepared::new(network)?.solve(network, options, monitor)
+}
+
 pub fn by(method: Method, network: &Network) -> Solution {
     solve(network, &Options { method, ..Options::default() }, &Unwatched).unwrap()
 }

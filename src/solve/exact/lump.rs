@@ -81,7 +81,8 @@ impl Lumped {
         // Numbers that differ only by rounding are the same.
         let rounded = |value: f64| (value.to_bits() + (1 << 9)) >> 10;
         let mut seen = FxHashMap::default();
-        let leader = |(index, (station, links)): (usize, (&Node, &Vec<(usize, f64)>))| {
+        let leader = |index: usize| {
+            let (station, links) = (&self.stations[index], &links[index + 1]);
             if station.discipline != Discipline::Delay {
                 return index;
             }
@@ -89,7 +90,7 @@ impl Lumped {
             let shares: Vec<_> = links.iter().map(|&(place, chance)| (place, rounded(chance / total))).collect();
             *seen.entry((rounded(station.timing.mean()), shares)).or_insert(index)
         };
-        let leaders: Vec<_> = self.stations.iter().zip(&links[1..]).enumerate().map(leader).collect();
+        let leaders: Vec<_> = (0..self.stations.len()).map(leader).collect();
         leaders.iter().enumerate().any(|(station, &leader)| station != leader).then_some(leaders)
     }
 

@@ -3,7 +3,7 @@
 use super::lump::Lumped;
 use super::*;
 use crate::ir::{Arrivals, Capacity, FigurePath, Place, Quantile, Route, SystemFigure, Timing, samples};
-use crate::solve::tests::{assert_close, by};
+use crate::solve::tests::{assert_close, by, solve};
 use crate::solve::{Method, Prepared, Unwatched};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -164,7 +164,7 @@ fn the_warehouse_is_solved_or_refused_by_its_size() {
     assert_close(&by(Method::Exact, &samples::warehouse(0.028, 4)), SystemFigure::ExternalWait, 52.8454089, 1e-7);
     assert_close(&by(Method::Exact, &samples::warehouse(0.075, 10)), SystemFigure::ExternalWait, 60.4996, 1e-6);
     let options = crate::solve::Options { method: Method::Exact, ..Default::default() };
-    let error = crate::solve::solve(&samples::warehouse(0.13, 200), &options, &Unwatched).unwrap_err();
+    let error = solve(&samples::warehouse(0.13, 200), &options, &Unwatched).unwrap_err();
     assert_eq!(error.kind, Failure::TooLarge);
     assert!(error.message.contains("9.9e10"), "{}", error.message);
 }
