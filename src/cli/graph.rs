@@ -62,7 +62,7 @@ pub fn run(args: Args, session: &Session) -> Outcome {
             let help = "leave out `--all`, or give `--format dot` and let Graphviz draw them";
             return Err(session.fail(Diagnostic::new(Code::Limit, message).help(help)));
         }
-        Format::Svg => graph::svg(&diagram, &model_name(&model.program)).0,
+        Format::Svg => graph::svg(&diagram, &model_name(&model.program)),
         Format::Dot => graph::dot(&diagram),
         Format::Mermaid => graph::mermaid(&diagram),
     };

@@ -29,6 +29,10 @@ pub fn run(args: Args, session: &Session) -> Outcome {
     let questions: Vec<_> = args.require.into_iter().map(Question::Require).collect();
     let model = args.model.compile(&questions, session)?;
     let dossier = model.study(&args.method.options(), session, |study| dossier(study, model.compiled.clone()))?;
-    session.write_from(&args.model.file, Some(&args.output), report::page(&model.program, &model.settings, &dossier))?;
+    session.write_from(
+        &args.model.file,
+        Some(&args.output),
+        report::page(&model.program, &model.settings, &dossier),
+    )?;
     verdict(&dossier.evaluation)
 }

@@ -136,6 +136,7 @@ pub fn run(args: Args, session: &Session) -> Outcome {
 /// The options for each method of `--against`, once each, and without the sweep's `own`.
 fn rivals(against: &[Rival], own: Method, options: &Options) -> Vec<Options> {
     let methods = [Method::Lc, Method::Refined, Method::Exact, Method::Sim].into_iter().enumerate();
-    let asked = methods.filter(|&(index, method)| method != own && against.iter().any(|&rival| rival as usize == index));
+    let asked =
+        methods.filter(|&(index, method)| method != own && against.iter().any(|&rival| rival as usize == index));
     asked.map(|(_, method)| Options { method, ..options.clone() }).collect()
 }

@@ -6,10 +6,10 @@ use super::{Axis, Grid, Remedy, Sweep};
 use crate::ir::{Shape, SystemFigure};
 use crate::lower::{ARRIVAL_RATE, Amount, POOL_SIZE, Quantity, Value};
 use crate::solve::{Figure, Method, Options, Outcome, Prepared, keeps_up};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, limits};
 use crate::syntax::Dimension;
 
-const MOST_POINTS: usize = 24;
+const MOST_POINTS: usize = 20;
 /// Nodes solved for one curve, over all its points.
 const NODE_BUDGET: usize = 400_000;
 const SIMULATED_POINTS: usize = 9;
@@ -70,13 +70,17 @@ pub fn dossier(study: Study, compiled: Compiled) -> Result<Dossier, Diagnostic> 
     let network = dossier.evaluation.network.clone();
     if let Some(size) = network.pool.size {
         let needed = if let Some(Remedy::Size { size: stable, .. }) = remedy { stable.max(size) } else { size };
-        let most = (needed + needed / 2 + 3).min(crate::source::limits::COUNT);
+        let most = (needed + (needed / 2).min(4 * needed.isqrt()) + 3).min(limits::COUNT);
         if let Shape::SemiOpen { .. } = network.shape() {
-            dossier.limits = limits(study, &sizes(1, most, 2 * points, size, 1.0), most);
+            dossier.limits = stability_limits(study, &sizes(1, most, 2 * points, size, 1.0), most);
         }
         dossier.by_size = dossier.curve(study, POOL_SIZE, points, |count, load| {
             let least = match network.shape() {
-                Shape::SemiOpen { rate, backlog: None, .. } => dossier.first_size(rate / load),
+                Shape::SemiOpen { rate, backlog: None, .. } => {
+                    let own = (dossier.evaluation.solution.stable && load >= Dossier::HIGHEST_LOAD).then_some(size);
+                    let eased = dossier.first_size(rate / load).into_iter().chain(own).min();
+                    eased.or(dossier.first_size(rate).filter(|_| load >= Dossier::HIGHEST_LOAD))
+                }
                 Shape::SemiOpen { .. } => Some(size.div_ceil(2)),
                 _ => Some(size.div_ceil(8)),
             };
@@ -90,7 +94,7 @@ pub fn dossier(study: Study, compiled: Compiled) -> Result<Dossier, Diagnostic> 
         dossier.by_demand = dossier.curve(study, ARRIVAL_RATE, points, |count, load| {
             let (least, most) = match limit {
                 Some(limit) if network.pool.backlog.is_some() => (0.5 * rate.min(limit), 1.3 * rate.max(limit)),
-                Some(limit) => (0.6 * rate.min(limit), load.min(0.98) * limit),
+                Some(limit) => (0.6 * rate.min(limit), load * limit),
                 None => (0.5 * rate, 2.0 * rate),
             };
             let rates = (0..count).map(|index| least + (most - least) * index as f64 / (count - 1) as f64);
@@ -114,7 +118,7 @@ fn sizes(least: usize, most: usize, count: usize, own: usize, bias: f64) -> Vec<
     sizes
 }
 
-fn limits(study: Study, sizes: &[usize], most: usize) -> Vec<(f64, Figure)> {
+fn stability_limits(study: Study, sizes: &[usize], most: usize) -> Vec<(f64, Figure)> {
     let family = Family::new(study, Vec::new(), most);
     let shared = family.compile(family.last_valid(most)).ok().and_then(|largest| Prepared::new(&largest.network).ok());
     let limit = |&size: &usize| {
@@ -126,6 +130,9 @@ fn limits(study: Study, sizes: &[usize], most: usize) -> Vec<(f64, Figure)> {
 }
 
 impl Dossier {
+    /// Curves end at this share of the stability limit, past which a wait would dwarf the rest.
+    pub const HIGHEST_LOAD: f64 = 0.98;
+
     /// The smallest of the sizes tried whose limit is above `rate`.
     fn first_size(&self, rate: f64) -> Option<usize> {
         self.limits.iter().find(|(_, limit)| keeps_up(rate, limit.value)).map(|&(size, _)| size as usize)
@@ -135,7 +142,7 @@ impl Dossier {
     fn curve(&self, study: Study, input: &str, points: usize, values: impl Fn(usize, f64) -> Vec<Value>) -> Curve {
         let grid = |values: Vec<Value>| Grid { axes: vec![Axis { name: input.into(), values }] };
         let (mut grid, sparse) =
-            (grid(values(points, 1.0)), grid(values(SIMULATED_POINTS.min(points), SIMULATED_LOAD)));
+            (grid(values(points, Self::HIGHEST_LOAD)), grid(values(SIMULATED_POINTS.min(points), SIMULATED_LOAD)));
         if grid.points() == 0 {
             return Curve::default();
         }

@@ -10,13 +10,15 @@ use std::collections::BTreeMap;
 use super::diagram::Diagram;
 use super::layers::{Layers, around};
 
-const GAP: f64 = 20.0;
+const GAP: f64 = 16.0;
 const PADDING: f64 = 12.0;
 /// A link that leads upwards meets its items this far right of their middles.
-pub const BACK_OFFSET: f64 = 26.0;
+pub const BACK_OFFSET: f64 = 34.0;
+/// What a crossing costs, in pixels of width.
+const CROSSING: f64 = 400.0;
 const RELAXATIONS: usize = 40;
 /// Cells placed, over all the orders tried.
-const EFFORT: usize = 150_000;
+const EFFORT: usize = 100_000;
 
 pub struct Columns {
     /// The line through each cell, then the left edge of each group. The leftmost edge is 0.
@@ -59,25 +61,14 @@ pub fn arrange(diagram: &Diagram, layers: &Layers, title_widths: &[f64]) -> Colu
         let groups = around(diagram, layers.cells[cell].group).map(|group| layers.cells.len() + group);
         groups.chain([cell]).for_each(|piece| keys[piece] = keys[piece].min(order));
     }
-    let (mut best, mut trials) = (problem.solve(&keys), EFFORT / keys.len());
+    let trials = EFFORT / keys.len();
     if trials < 10 {
-        return best;
+        return problem.solve(&keys);
     }
-    let (mut least, mut next, mut failures) = (problem.cost(&best), 0, 0);
-    while failures < best.neighbours.len() && trials > 0 {
-        let (a, b) = best.neighbours[next % best.neighbours.len()];
-        keys.swap(a, b);
-        let trial = problem.solve(&keys);
-        let cost = problem.cost(&trial);
-        if cost < least - 1.0 {
-            (best, least, failures) = (trial, cost, 0);
-        } else {
-            keys.swap(a, b);
-            failures += 1;
-        }
-        (next, trials) = (next + 1, trials - 1);
-    }
-    best
+    // Links that lead back keep to the right, so the mirror image is another problem.
+    let mirrored = keys.iter().map(|key| usize::MAX - key).collect();
+    let [plain, mirrored] = [keys, mirrored].map(|keys| problem.search(keys, trials));
+    if mirrored.1 < plain.1 - CROSSING / 2.0 { mirrored.0 } else { plain.0 }
 }
 
 impl<'a> Problem<'a> {
@@ -118,8 +109,31 @@ impl<'a> Problem<'a> {
         Self { layers, title_widths, boxes }
     }
 
+    /// The best arrangement that swaps of neighbours lead to, and its cost.
+    fn search(&self, mut keys: Vec<usize>, trials: usize) -> (Columns, f64) {
+        let mut best = self.solve(&keys);
+        let (mut least, mut failures) = (self.cost(&best), 0);
+        for next in 0..trials {
+            if failures >= best.neighbours.len() {
+                break;
+            }
+            let (a, b) = best.neighbours[next % best.neighbours.len()];
+            keys.swap(a, b);
+            let trial = self.solve(&keys);
+            let cost = self.cost(&trial);
+            if cost < least - 1.0 {
+                (best, least, failures) = (trial, cost, 0);
+            } else {
+                keys.swap(a, b);
+                failures += 1;
+            }
+        }
+        (best, least)
+    }
+
     fn solve(&self, keys: &[usize]) -> Columns {
-        let mut columns = Columns { x: vec![0.0; keys.len()], widths: vec![0.0; self.boxes.len()], neighbours: Vec::new() };
+        let mut columns =
+            Columns { x: vec![0.0; keys.len()], widths: vec![0.0; self.boxes.len()], neighbours: Vec::new() };
         let (whole, mut body_of) = (self.boxes.len() - 1, vec![0; keys.len()]);
         for index in (0..whole).rev().chain([whole]) {
             let mut bodies = self.weld(index, &mut columns, &mut body_of);
@@ -132,12 +146,15 @@ impl<'a> Problem<'a> {
             let (mut left, mut right) = (f64::MAX, f64::MIN);
             for (body, shift) in bodies.iter().zip(shifts) {
                 body.pieces.iter().for_each(|&piece| self.shift(piece, shift, &mut columns.x));
-                body.outline.values().for_each(|room| (left, right) = (left.min(room[0] + shift), right.max(room[1] + shift)));
+                body.outline
+                    .values()
+                    .for_each(|room| (left, right) = (left.min(room[0] + shift), right.max(room[1] + shift)));
             }
             let (pieces, _, inside) = &self.boxes[index];
             if index < whole {
                 let top = *self.layers.spans[index].start();
-                let entering = inside.iter().filter(|&&piece| self.layers.cells.get(piece).is_some_and(|cell| cell.row == top));
+                let entering =
+                    inside.iter().filter(|&&piece| self.layers.cells.get(piece).is_some_and(|cell| cell.row == top));
                 let entry = entering.map(|&cell| columns.x[cell]).fold(f64::MAX, f64::min);
                 let for_title = (left - entry + self.title_widths[index]).max(PADDING);
                 // A box with little in it keeps that in its middle.
@@ -163,7 +180,9 @@ impl<'a> Problem<'a> {
         let body = |(position, &piece): (usize, &usize)| {
             body_of[piece] = position;
             let outline = match piece.checked_sub(self.layers.cells.len()) {
-                Some(group) => self.layers.spans[group].clone().map(|row| (row, [0.0, columns.widths[group]])).collect(),
+                Some(group) => {
+                    self.layers.spans[group].clone().map(|row| (row, [0.0, columns.widths[group]])).collect()
+                }
                 None => [&self.layers.cells[piece]].map(|cell| (cell.row, [-cell.reach[0], cell.reach[1]])).into(),
             };
             Body { pieces: vec![piece], outline }
@@ -206,7 +225,8 @@ impl<'a> Problem<'a> {
         }
         let distances: Vec<_> = distances.into_iter().collect();
         columns.neighbours.extend(distances.iter().map(|&((a, b), _)| (bodies[a].pieces[0], bodies[b].pieces[0])));
-        let springs = self.boxes[index].1.iter().map(|step| (step.pieces.map(|piece| body_of[piece]), step.run(&columns.x)));
+        let springs =
+            self.boxes[index].1.iter().map(|step| (step.pieces.map(|piece| body_of[piece]), step.run(&columns.x)));
         let springs: Vec<_> = springs.filter(|([a, b], _)| a != b).collect();
         let mut shifts = vec![0.0; bodies.len()];
         for _ in 0..RELAXATIONS {
@@ -237,7 +257,7 @@ impl<'a> Problem<'a> {
             let (top, run) = (columns.x[step.cells[0]] + step.offsets[0], step.run(&columns.x));
             let row: &mut Vec<(f64, f64)> = &mut rows[self.layers.cells[step.cells[0]].row];
             let crossings = row.iter().filter(|other| (other.0 - top) * (other.1 - top - run) < -1.0).count();
-            cost += 400.0 * crossings as f64 + 0.3 * run.abs();
+            cost += CROSSING * crossings as f64 + 0.3 * run.abs();
             row.push((top, top + run));
         }
         cost

@@ -101,7 +101,8 @@ impl Item {
 impl Diagram {
     /// `visits` weighs the routes of nodes that are drawn as one.
     pub fn new(program: &Program, network: &Network, outline: &Outline, visits: &[f64], detail: Detail) -> Self {
-        let work = |node: usize| visits[node] * network.nodes[node].timing.mean() / network.nodes[node].speed(usize::MAX);
+        let work =
+            |node: usize| visits[node] * network.nodes[node].timing.mean() / network.nodes[node].speed(usize::MAX);
         let (bundles, likeness) = match detail {
             Detail::Folded => fold::folded(network, outline, work),
             Detail::EveryNode => fold::unfolded(network, outline),
@@ -142,7 +143,8 @@ impl Diagram {
             }
         };
         let Some(size) = network.pool.size else {
-            self.items = vec![Item::new(Kind::Outside, "customers", arrivals), Item::new(Kind::Exit, "done", "".into())];
+            self.items =
+                vec![Item::new(Kind::Outside, "customers", arrivals), Item::new(Kind::Exit, "done", "".into())];
             return [0, 1];
         };
         let room = network.pool.backlog.map_or(String::new(), |room| format!(", room for {}", wording::grouped(room)));
@@ -222,7 +224,8 @@ impl Diagram {
         order.retain(|&index| !is_kept[index]);
         order.iter().take(room).for_each(|&index| is_kept[index] = true);
         if order.len() > room {
-            self.notes.push(format!("Not drawn: {} with the least traffic.", wording::counted(order.len() - room, "route")));
+            self.notes
+                .push(format!("Not drawn: {} with the least traffic.", wording::counted(order.len() - room, "route")));
             let mut is_kept = is_kept.into_iter();
             self.links.retain(|_| is_kept.next() == Some(true));
         }
@@ -237,8 +240,14 @@ fn describe(bundle: &Bundle, network: &Network, outline: &Outline, numbers: Numb
         let detail = format!("{}, {}", outline.placements[whole].layout, wording::counted(count, "node"));
         return Item::new(Kind::Folded, name, detail);
     }
-    if name.is_empty() || nodes().any(|node| (node.discipline == Discipline::Delay) != (first.discipline == Discipline::Delay)) {
-        return Item::new(Kind::Folded, if name.is_empty() { "the others" } else { name }, wording::counted(count, "node"));
+    if name.is_empty()
+        || nodes().any(|node| (node.discipline == Discipline::Delay) != (first.discipline == Discipline::Delay))
+    {
+        return Item::new(
+            Kind::Folded,
+            if name.is_empty() { "the others" } else { name },
+            wording::counted(count, "node"),
+        );
     }
     let time = |mean: f64| numbers.value(mean, Reading { dimension: Dimension::TIME, unit: None });
     let means = || nodes().map(|node| node.timing.mean());
@@ -251,7 +260,8 @@ fn describe(bundle: &Bundle, network: &Network, outline: &Outline, numbers: Numb
         _ => (Kind::Queue, times),
     };
     // The boxes around it count their own copies.
-    let copies = if count > 1 && name.contains('*') { format!(" ×{}", wording::grouped(count)) } else { String::new() };
+    let copies =
+        if count > 1 && name.contains('*') { format!(" ×{}", wording::grouped(count)) } else { String::new() };
     Item::new(kind, &format!("{name}{copies}"), detail)
 }
 

@@ -6,8 +6,8 @@ use crate::ir::Network;
 use crate::lower::Outline;
 
 const MOST_ITEMS: usize = 28;
-/// More copies than this side by side are wider than a page.
-const MOST_COPIES: usize = 6;
+/// More than this side by side are wider than a page.
+const MOST_ABREAST: usize = 5;
 /// A folded diagram nests boxes no deeper.
 const DEEPEST: usize = 4;
 
@@ -62,11 +62,8 @@ pub fn unfolded(network: &Network, outline: &Outline) -> (Vec<Bundle>, Likeness)
 /// The least folding that fits: none, then copies, then placements from the inside out, then all but
 /// the bundles of most `weight`.
 pub fn folded(network: &Network, outline: &Outline, weight: impl Fn(usize) -> f64) -> (Vec<Bundle>, Likeness) {
-    let is_narrow = || {
-        let copies = bundles(network, outline, Likeness::Copies, usize::MAX);
-        copies.iter().all(|bundle| bundle.nodes.len() <= MOST_COPIES)
-    };
-    if network.nodes.len() <= MOST_ITEMS && is_narrow() {
+    let is_narrow = network.routes.chunk_by(|a, b| a.from == b.from).all(|routes| routes.len() <= MOST_ABREAST);
+    if network.nodes.len() <= MOST_ITEMS && is_narrow {
         return unfolded(network, outline);
     }
     let mut last = Vec::new();
@@ -81,7 +78,7 @@ pub fn folded(network: &Network, outline: &Outline, weight: impl Fn(usize) -> f6
     let heaviest = |bundle: &Bundle| bundle.nodes.iter().map(|&node| weight(node)).fold(0.0, f64::max);
     let mut weighed: Vec<_> = last.into_iter().map(|bundle| (heaviest(&bundle), bundle)).collect();
     weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let nodes = weighed.drain(MOST_COPIES..).flat_map(|(_, bundle)| bundle.nodes).collect();
+    let nodes = weighed.drain(MOST_ABREAST..).flat_map(|(_, bundle)| bundle.nodes).collect();
     let others = Bundle { name: String::new(), nodes, around: None, whole: None };
     (weighed.into_iter().map(|(_, bundle)| bundle).chain([others]).collect(), Likeness::Numbered)
 }

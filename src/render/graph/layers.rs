@@ -51,9 +51,17 @@ impl Layers {
             .collect();
         let mut outgoing = vec![Vec::new(); cells.len()];
         (0..ends.len()).filter(|&link| ends[link].0 != ends[link].1).for_each(|link| outgoing[ends[link].0].push(link));
-        outgoing.iter_mut().for_each(|links| links.sort_by(|&a, &b| diagram.links[b].share.total_cmp(&diagram.links[a].share)));
+        outgoing
+            .iter_mut()
+            .for_each(|links| links.sort_by(|&a, &b| diagram.links[b].share.total_cmp(&diagram.links[a].share)));
 
-        let mut search = Search { ends: &ends, outgoing: &outgoing, seen: vec![false; cells.len()], links: Vec::new(), finished: Vec::new() };
+        let mut search = Search {
+            ends: &ends,
+            outgoing: &outgoing,
+            seen: vec![false; cells.len()],
+            links: Vec::new(),
+            finished: Vec::new(),
+        };
         (0..cells.len()).for_each(|cell| search.visit(cell));
         let mut position = vec![0; cells.len()];
         search.finished.iter().rev().enumerate().for_each(|(index, &cell)| position[cell] = index);
@@ -70,7 +78,8 @@ impl Layers {
             cells[lower].row = cells[lower].row.max(cells[upper].row + 2);
         }
         let end = junction.unwrap_or(1);
-        cells[end].row = (0..cells.len()).filter(|&cell| cell != end).map(|cell| cells[cell].row + 2).max().unwrap_or(2);
+        cells[end].row =
+            (0..cells.len()).filter(|&cell| cell != end).map(|cell| cells[cell].row + 2).max().unwrap_or(2);
 
         let mut layers = Self { spans: spans(diagram, &cells), cells, tracks: Vec::new(), junction, found: vec![0] };
         for link in search.links {

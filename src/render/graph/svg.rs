@@ -40,10 +40,10 @@ struct Row {
     bottom: f64,
 }
 
-/// The picture and its width.
-pub fn svg(diagram: &Diagram, name: &str) -> (String, f64) {
+pub fn svg(diagram: &Diagram, name: &str) -> String {
     let mut drawing = Drawing::new(diagram);
-    let network = drawing.columns.widths[diagram.groups.len()] + if drawing.layers.junction.is_some() { 22.0 } else { 0.0 };
+    let network =
+        drawing.columns.widths[diagram.groups.len()] + if drawing.layers.junction.is_some() { 22.0 } else { 0.0 };
     let width = (network + 2.0 * MARGIN).max(340.0);
     drawing.columns.x.iter_mut().for_each(|x| *x += (width - network) / 2.0);
     let mut svg = Svg::default();
@@ -51,11 +51,12 @@ pub fn svg(diagram: &Diagram, name: &str) -> (String, f64) {
     drawing.layers.tracks.iter().for_each(|track| drawing.track(&mut svg, track));
     drawing.way_back(&mut svg, (width + network) / 2.0);
     (0..diagram.items.len()).for_each(|item| drawing.item(&mut svg, item));
-    let mut bottom = legend(&mut svg, diagram, drawing.rows[drawing.rows.len() - 1].bottom + 34.0, width - 2.0 * MARGIN);
+    let mut bottom =
+        legend(&mut svg, diagram, drawing.rows[drawing.rows.len() - 1].bottom + 34.0, width - 2.0 * MARGIN);
     for note in &diagram.notes {
         bottom = svg.paragraph((MARGIN, bottom), width - 2.0 * MARGIN, Font::SMALL, note);
     }
-    (svg.finish("diagram", &format!("The network of {name}"), width, bottom + MARGIN / 2.0), width)
+    svg.finish("diagram", &format!("The network of {name}"), width, bottom + MARGIN / 2.0)
 }
 
 /// The lines of text in an item.
@@ -77,7 +78,7 @@ fn size(item: &Item) -> (f64, f64) {
     let lines = lines(item);
     let text = lines.iter().map(|(font, text)| font.width(text)).fold(0.0, f64::max);
     let height = lines.len() as f64 * LINE_HEIGHT + if item.kind == Kind::Pool { 24.0 } else { 10.0 };
-    ((text + icon_width(item.kind) + 22.0).max(92.0).ceil(), height)
+    ((text + icon_width(item.kind) + 22.0).max(104.0).ceil(), height)
 }
 
 fn label_size(label: &str) -> (f64, f64) {
@@ -124,9 +125,14 @@ impl<'a> Drawing<'a> {
             need(*span.end(), 2, border[1]);
         }
         for track in &self.layers.tracks {
-            let (upper, lower) = (&self.layers.cells[track.cells[0]], &self.layers.cells[track.cells[track.cells.len() - 1]]);
+            let (upper, lower) =
+                (&self.layers.cells[track.cells[0]], &self.layers.cells[track.cells[track.cells.len() - 1]]);
             // The arrowhead needs a straight run.
-            if track.is_back { need(upper.row, 2, 9.0) } else { need(lower.row, 0, lower.height.min(9.0)) }
+            if track.is_back {
+                need(upper.row, 2, 9.0)
+            } else {
+                need(lower.row, 0, lower.height.min(9.0))
+            }
             for (index, &cell) in track.cells[..track.cells.len() - 1].iter().enumerate() {
                 need(self.layers.cells[cell].row, 3, (self.along(track, index + 1) - self.along(track, index)).abs());
             }
@@ -148,14 +154,24 @@ impl<'a> Drawing<'a> {
     fn frame(&self, index: usize) -> Rect {
         let Cell { row, reach, height, .. } = self.layers.cells[index];
         let [top, bottom] = self.rows[row].inner;
-        Rect { left: self.columns.x[index] - reach[0], top: (top + bottom - height) / 2.0, width: 2.0 * reach[0], height }
+        Rect {
+            left: self.columns.x[index] - reach[0],
+            top: (top + bottom - height) / 2.0,
+            width: 2.0 * reach[0],
+            height,
+        }
     }
 
     fn group(&self, svg: &mut Svg, index: usize) {
         let (group, span) = (&self.diagram.groups[index], &self.layers.spans[index]);
         let top = self.rows[*span.start()].inner[0] - self.borders[index][0];
         let height = self.rows[*span.end()].inner[1] + self.borders[index][1] - top;
-        let frame = Rect { left: self.columns.x[self.layers.cells.len() + index], top, width: self.columns.widths[index], height };
+        let frame = Rect {
+            left: self.columns.x[self.layers.cells.len() + index],
+            top,
+            width: self.columns.widths[index],
+            height,
+        };
         svg.group("layout", &format!("{}: {}", group.name, group.layout), |svg| {
             svg.rect(frame, 8.0, &format!(r#"{} fill-opacity="0.045""#, outlined(POOL_FILL, "#c9d2da", 1.0)));
             svg.text((frame.left + 8.0, top + 12.0), Anchor::Start, TITLE, &TITLE.fit(&group.name, WIDEST_TEXT));
@@ -169,7 +185,8 @@ impl<'a> Drawing<'a> {
         let end = (self.along(track, last), self.frame(track.cells[last]).top);
         let mut steps = format!("M{:.1} {:.1}", start.0, start.1);
         for index in 0..last {
-            let (from, to, top, bottom) = (self.along(track, index), self.along(track, index + 1), row(index).bottom, row(index + 1).top);
+            let (from, to, top, bottom) =
+                (self.along(track, index), self.along(track, index + 1), row(index).bottom, row(index + 1).top);
             if (to - from).abs() > 0.05 {
                 let middle = top.midpoint(bottom);
                 put!(steps, "V{top:.1}C{from:.1} {middle:.1} {to:.1} {middle:.1} {to:.1} {bottom:.1}");
@@ -222,9 +239,15 @@ impl<'a> Drawing<'a> {
                 icon(svg, item.kind, (frame.left + 15.0, y));
             }
             let lines = lines(item);
-            let top = y - LINE_HEIGHT * (lines.len() - 1) as f64 / 2.0 + if item.kind == Kind::Pool { 4.0 } else { 0.0 };
+            let top =
+                y - LINE_HEIGHT * (lines.len() - 1) as f64 / 2.0 + if item.kind == Kind::Pool { 4.0 } else { 0.0 };
             for (line, (font, text)) in lines.iter().enumerate() {
-                svg.text((x + icon_width(item.kind) / 2.0, top + LINE_HEIGHT * line as f64), Anchor::Middle, *font, text);
+                svg.text(
+                    (x + icon_width(item.kind) / 2.0, top + LINE_HEIGHT * line as f64),
+                    Anchor::Middle,
+                    *font,
+                    text,
+                );
             }
         });
         if let Some(label) = own_loop(self.diagram, index) {
@@ -245,7 +268,11 @@ fn shape(svg: &mut Svg, kind: Kind, frame: Rect, fill: &str, weight: f64) {
         Kind::Outside | Kind::Exit => {
             svg.rect(frame, 2.0, &format!(r#"{} stroke-dasharray="4 3""#, outlined(fill, POOL_FILL, weight)));
         }
-        Kind::Folded => svg.rect(frame, (frame.height / 4.0).min(8.0), &outlined(if fill == WHITE { FAINT } else { fill }, MUTED, weight)),
+        Kind::Folded => svg.rect(
+            frame,
+            (frame.height / 4.0).min(8.0),
+            &outlined(if fill == WHITE { FAINT } else { fill }, MUTED, weight),
+        ),
         Kind::Pool => {
             let (radius, lid) = (frame.width / 2.0, (frame.height / 6.0).min(6.0));
             let arc = |run: f64, turn: u8| format!("a{radius} {lid} 0 0 {turn} {run} 0");
@@ -274,18 +301,19 @@ fn arrowhead(svg: &mut Svg, (x, y): (f64, f64), (dx, dy): (f64, f64)) {
 /// One hue that darkens with the load, so that it reads in grey too. Dark text is legible on all of it.
 fn heat(busy: f64) -> String {
     let depth = busy.clamp(0.0, 1.0).powi(2);
-    let [red, green, blue] = [(255.0, 240.0), (250.0, 138.0), (240.0, 60.0)].map(|(low, high)| (low + (high - low) * depth) as u8);
+    let [red, green, blue] =
+        [(255.0, 240.0), (250.0, 138.0), (240.0, 60.0)].map(|(low, high)| (low + (high - low) * depth) as u8);
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
 /// Explains the shapes in use. Returns where it ends.
 fn legend(svg: &mut Svg, diagram: &Diagram, top: f64, room: f64) -> f64 {
-    let kinds = [(Kind::Pool, "pool"), (Kind::Queue, "queue"), (Kind::Delay, "delay, no queue"), (Kind::Folded, "several nodes")];
+    let kinds = [(Kind::Pool, "pool"), (Kind::Queue, "queue"), (Kind::Delay, "delay"), (Kind::Folded, "several nodes")];
     let kinds = kinds.into_iter().filter(|(kind, _)| diagram.items.iter().any(|item| item.kind == *kind));
     let mut entries: Vec<_> = kinds.map(|(kind, text)| (kind, WHITE.to_owned(), text)).collect();
     if diagram.items.iter().any(|item| item.kind != Kind::Pool && item.shade.is_some()) {
         entries.retain(|(kind, ..)| *kind != Kind::Queue);
-        entries.extend([(0.0, "idle queue"), (0.7, "70% busy"), (1.0, "100%")].map(|(busy, text)| (Kind::Queue, heat(busy), text)));
+        entries.extend([(0.0, "queue"), (1.0, "always busy")].map(|(busy, text)| (Kind::Queue, heat(busy), text)));
     }
     let places = flow(entries.iter().map(|(.., text)| 26.0 + Font::SMALL.width(text)), room);
     let mut bottom = top;

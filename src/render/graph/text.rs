@@ -95,7 +95,9 @@ pub fn mermaid(diagram: &Diagram) -> String {
     let mut text = String::from("flowchart TD\n");
     diagram.notes.iter().for_each(|note| put!(text, "    %% {note}\n"));
     nested(diagram, |indent, line| match line {
-        Line::Open(index) => put!(text, "{indent}subgraph g{index} [\"{}\"]\n", mermaid_text(&diagram.groups[index].name)),
+        Line::Open(index) => {
+            put!(text, "{indent}subgraph g{index} [\"{}\"]\n", mermaid_text(&diagram.groups[index].name))
+        }
         Line::Item(index, item) => {
             let (open, close) = match item.kind {
                 Kind::Outside | Kind::Exit => ("[/", "/]"),

@@ -3,9 +3,9 @@
 use super::scale::{Axis, Scale};
 use crate::lower::Reading;
 use crate::render::Numbers;
-use crate::solve::Figure;
 use crate::render::markup::{Anchor, FAINT, Font, INK, LINE, MUTED, Rect, Svg, WHITE};
 use crate::render::markup::{dashed, filled, flow, outlined, stroke};
+use crate::solve::Figure;
 
 const HEIGHT: f64 = 190.0;
 /// A curve with more points than this shows no dots.
@@ -111,14 +111,19 @@ impl Chart {
             self.marks().any(|mark| mark.margin > 0.0).then_some((Key::Interval, "95% interval")),
             (!self.unstable.is_empty()).then_some((Key::Unstable, "unstable")),
         ];
-        curves.map(|series| (Key::Curve(series.color, series.pattern), &*series.name)).chain(others.into_iter().flatten()).collect()
+        curves
+            .map(|series| (Key::Curve(series.color, series.pattern), &*series.name))
+            .chain(others.into_iter().flatten())
+            .collect()
     }
 
     /// Draws all but the legend. Returns where it ends.
     pub(super) fn draw(&self, svg: &mut Svg, (left, top): (f64, f64), width: f64) -> f64 {
         let values: Vec<_> = self.marks().map(|mark| mark.y).collect();
-        let also = self.marks().flat_map(|mark| [mark.y + mark.margin, (mark.y - mark.margin).max(mark.y.min(mark.y / 2.0))]);
-        let also: Vec<_> = also.chain(self.rule.iter().map(|rule| rule.1)).chain(self.focus.iter().map(|focus| focus.1.y)).collect();
+        let also =
+            self.marks().flat_map(|mark| [mark.y + mark.margin, (mark.y - mark.margin).max(mark.y.min(mark.y / 2.0))]);
+        let also: Vec<_> =
+            also.chain(self.rule.iter().map(|rule| rule.1)).chain(self.focus.iter().map(|focus| focus.1.y)).collect();
         let (x, y) = (Scale::across(&self.x, &self.inputs), Scale::upward(&self.y, &values, &also));
         let indent = y.ticks.iter().map(|(_, label)| Font::SMALL.width(label) + 9.0).fold(44.0, f64::max);
         let frame = Rect { left: left + indent, top: top + 34.0, width: width - indent - 12.0, height: HEIGHT };
@@ -165,7 +170,7 @@ impl Chart {
         let labels: Vec<_> = area.x.ticks.iter().map(label).collect();
         let fits = |&step: &usize| {
             let shown: Vec<_> = labels.iter().step_by(step).collect();
-            shown.windows(2).all(|pair| pair[0].1 + pair[0].2 + 8.0 <= pair[1].1 - pair[1].2)
+            shown.windows(2).all(|pair| pair[0].1 + pair[0].2 + 14.0 <= pair[1].1 - pair[1].2)
         };
         for (x, middle, _, text) in labels.iter().step_by((1..=labels.len()).find(fits).unwrap_or(1)) {
             svg.line([(*x, bottom), (*x, bottom + 4.0)], &stroke(LINE, 1.0));

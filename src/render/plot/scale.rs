@@ -1,11 +1,12 @@
 //! An axis: its range, whether it is logarithmic, and its ticks.
 
 use crate::render::numbers::significant;
+use crate::source::wording;
 
 /// Values whose largest is this many times their median get a logarithmic scale.
 const SKEW: f64 = 15.0;
 /// A logarithmic scale reaches down to this share of its largest value. Anything less lies on its edge.
-const DEPTH: f64 = 1e-4;
+const DEPTH: f64 = 1e-5;
 /// Sums and differences of numbers up to this size stay finite.
 const HUGE: f64 = 1e300;
 
@@ -17,6 +18,14 @@ pub struct Axis {
     pub suffix: String,
     /// Where the values are not numbers: the names of 0, 1, 2 and so on.
     pub names: Vec<String>,
+    /// Keeps a figure's scale linear, however far apart its values are.
+    pub is_linear: bool,
+}
+
+impl Axis {
+    pub fn new(title: String, suffix: String) -> Self {
+        Self { title, suffix, ..Self::default() }
+    }
 }
 
 pub struct Scale {
@@ -37,7 +46,7 @@ impl Scale {
             let room = most.abs().max(1.0);
             return Self { ends: [least - room, most + room], is_log: false, ticks: vec![tick(axis, most, 12)] };
         }
-        let mut scale = if least > DEPTH * DEPTH * most && is_skewed(values) {
+        let mut scale = if least > 1e-9 * most.max(1.0 / HUGE) && is_skewed(values) {
             Self::logarithmic(axis, least, most)
         } else {
             Self::linear(axis, least, most, 7.0, values.iter().all(|value| value.fract() == 0.0))
@@ -52,10 +61,11 @@ impl Scale {
     /// be in range, but has no say in the kind of scale.
     pub fn upward(axis: &Axis, values: &[f64], also: &[f64]) -> Self {
         let [least, most] = extremes(&[values, also].concat());
-        if extremes(values)[0] >= 0.0 && most > 1.0 / HUGE && is_skewed(values) {
+        if !axis.is_linear && extremes(values)[0] >= 0.0 && most > 1.0 / HUGE && is_skewed(values) {
             let lowest = values.iter().chain(also).copied().filter(|&value| value >= 0.0).fold(most, f64::min);
-            let mut scale = Self::logarithmic(axis, lowest.max(DEPTH * most), most);
-            if lowest < scale.ends[0] * (1.0 - 1e-9) {
+            let floor = 10f64.powf((DEPTH * most).log10().floor());
+            let mut scale = Self::logarithmic(axis, lowest.max(floor), most);
+            if lowest < floor {
                 scale.ticks[0].1.insert_str(0, "≤ ");
             }
             return scale;
@@ -63,7 +73,7 @@ impl Scale {
         let size = least.abs().max(most.abs());
         match size {
             _ if size < 1.0 / HUGE => Self::linear(axis, 0.0, 1.0, 1.0, true),
-            _ if most - least > 0.6 * size || most - least < 1e-6 * size => {
+            _ if most - least > 0.5 * size || most - least < 1e-6 * size => {
                 Self::linear(axis, least.min(0.0), most.max(0.0), 6.0, false)
             }
             _ => Self::linear(axis, least, most, 6.0, false),
@@ -82,12 +92,12 @@ impl Scale {
     }
 
     fn logarithmic(axis: &Axis, least: f64, most: f64) -> Self {
-        let digits: &[f64] = if most / least <= 150.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
         let powers = least.log10().floor() as i32 - 1..=most.log10().ceil() as i32 + 1;
-        let round: Vec<_> = powers.flat_map(|power| digits.iter().map(move |digit| digit * 10f64.powi(power))).collect();
+        let round: Vec<_> = powers.flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power))).collect();
         let first = round.partition_point(|&value| value <= least * (1.0 + 1e-9)).saturating_sub(1);
         let last = round.partition_point(|&value| value < most * (1.0 - 1e-9)).clamp(first + 1, round.len() - 1);
-        let ticks = round[first..=last].iter().map(|&value| tick(axis, value, 2)).collect();
+        let marked = (first..=last).filter(|index| last - first < 8 || index % 3 == 0);
+        let ticks = marked.map(|index| tick(axis, round[index], 2)).collect();
         Self { ends: [round[first], round[last]], is_log: true, ticks }
     }
 
@@ -100,7 +110,9 @@ impl Scale {
 }
 
 fn tick(axis: &Axis, value: f64, digits: i32) -> (f64, String) {
-    (value, format!("{}{}", significant(value, digits), axis.suffix))
+    let number = significant(value, digits);
+    let grouped = number.parse().ok().filter(|&whole| whole >= 10_000).map(wording::grouped);
+    (value, grouped.unwrap_or(number) + &axis.suffix)
 }
 
 fn extremes(values: &[f64]) -> [f64; 2] {
@@ -126,8 +138,14 @@ mod tests {
     fn ticks_are_round_and_say_what_is_off_the_scale() {
         let axis = Axis::default();
         assert_eq!(labels(&Scale::across(&axis, &[1.0, 2.0, 3.0])), ["1", "2", "3"]);
-        assert_eq!(labels(&Scale::upward(&axis, &[0.11, 0.29], &[])), ["0", "0.05", "0.1", "0.15", "0.2", "0.25", "0.3"]);
-        assert_eq!(labels(&Scale::upward(&axis, &[900.0, 3.0, 1e-50], &[])), ["≤ 0.01", "0.1", "1", "10", "100", "1000"]);
+        assert_eq!(
+            labels(&Scale::upward(&axis, &[0.11, 0.29], &[])),
+            ["0", "0.05", "0.1", "0.15", "0.2", "0.25", "0.3"]
+        );
+        assert_eq!(
+            labels(&Scale::upward(&axis, &[900.0, 3.0, 1e-50], &[])),
+            ["≤ 0.001", "0.01", "0.1", "1", "10", "100", "1000"]
+        );
     }
 
     #[test]

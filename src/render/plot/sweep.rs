@@ -52,17 +52,18 @@ struct Run {
 impl<'a> SweepPlot<'a> {
     pub fn new(grid: &'a Grid, mut columns: Columns, numbers: Numbers) -> Self {
         let is_numeric = |axis: usize| grid.axes[axis].values.iter().all(|value| value.number().is_some());
-        let suits = |&axis: &usize| (is_numeric(axis) && grid.axes[axis].values.len() > 1, grid.axes[axis].values.len());
+        let suits =
+            |&axis: &usize| (is_numeric(axis) && grid.axes[axis].values.len() > 1, grid.axes[axis].values.len());
         let along = (0..grid.axes.len()).rev().max_by_key(suits).unwrap_or(0);
         let (values, title) = (&grid.axes[along].values, grid.axes[along].name.clone());
         let (x, positions): (_, Vec<_>) = match &values[0] {
             Value::Number(first) if is_numeric(along) => {
                 let position = |value: &Value| numbers.express(value.number().unwrap_or(0.0), first.reading());
-                (Axis { title, suffix: numbers.suffix(first.reading()), names: Vec::new() }, values.iter().map(position).collect())
+                (Axis::new(title, numbers.suffix(first.reading())), values.iter().map(position).collect())
             }
             _ => {
                 let names = values.iter().map(Value::to_string).collect();
-                (Axis { title, suffix: String::new(), names }, (0..values.len()).map(|index| index as f64).collect())
+                (Axis { title, names, ..Axis::default() }, (0..values.len()).map(|index| index as f64).collect())
             }
         };
         let mut order: Vec<_> = (0..values.len()).collect();
@@ -120,10 +121,13 @@ impl<'a> SweepPlot<'a> {
             run.ran = Some(solution.method);
         }
         run.warning = run.warning.take().or_else(|| solution.warnings.first().cloned());
-        for (index, (column, path)) in self.columns.list.iter().zip(self.columns.locate(&evaluation.network)).enumerate() {
+        for (index, (column, path)) in
+            self.columns.list.iter().zip(self.columns.locate(&evaluation.network)).enumerate()
+        {
             let Some(figure) = path.and_then(|path| solution.get(path)) else { continue };
             let mark = Mark::new(x, figure, self.numbers, column.reading);
-            let [low, high] = run.slots[(curve * self.columns.list.len() + index) * slots + slot].get_or_insert([mark; 2]);
+            let [low, high] =
+                run.slots[(curve * self.columns.list.len() + index) * slots + slot].get_or_insert([mark; 2]);
             (*low, *high) = (if mark.y < low.y { mark } else { *low }, if mark.y > high.y { mark } else { *high });
         }
     }
@@ -147,12 +151,14 @@ impl<'a> SweepPlot<'a> {
 
     fn chart(&self, columns: &[usize], inputs: &[[f64; 2]]) -> Chart {
         let first = &self.columns.list[columns[0]];
-        let mut series = Vec::new();
+        let mut series: Vec<Series> = Vec::new();
         for (order, run) in self.runs.iter().enumerate() {
             let lines = columns.iter().flat_map(|&column| (0..self.curves.len()).map(move |curve| (curve, column)));
-            let mut lines: Vec<_> = lines.map(|(curve, column)| (curve, column, self.marks(run, curve, column))).collect();
+            let mut lines: Vec<_> =
+                lines.map(|(curve, column)| (curve, column, self.marks(run, curve, column))).collect();
             // A method that takes no notice of the other inputs has one curve for them all.
-            let is_one = self.runs.len() > 1 && self.curves.len() > 1 && lines.iter().all(|line| line.2 == lines[0].2);
+            let is_one =
+                self.runs.len() > 1 && self.curves.len() > 1 && lines.iter().all(|line| coincide(&line.2, &lines[0].2));
             let is_alone = lines.len() == 1;
             lines.truncate(if is_one { 1 } else { usize::MAX });
             for (index, (curve, column, marks)) in lines.into_iter().enumerate() {
@@ -162,6 +168,13 @@ impl<'a> SweepPlot<'a> {
                     node_figure(&self.columns.list[column]).filter(|_| columns.len() > 1).unwrap_or_default().0.into(),
                 ];
                 let name = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ");
+                // Nodes that fare alike would hide each other's curves.
+                let is_twin =
+                    |other: &&mut Series| self.runs.len() == 1 && columns.len() > 1 && coincide(&other.marks, &marks);
+                if let Some(twin) = series.iter_mut().find(is_twin) {
+                    twin.name += &format!(", {name}");
+                    continue;
+                }
                 let color = if is_one { INK } else { PALETTE[if is_alone { order } else { index }] };
                 series.push(Series { name, color, pattern: if self.runs.len() > 1 { order } else { index }, marks });
             }
@@ -175,7 +188,7 @@ impl<'a> SweepPlot<'a> {
         let is_unstable = |slot: usize| self.runs[0].stability[slot] == [true, false];
         Chart {
             x: self.x.clone(),
-            y: Axis { title, suffix: self.numbers.suffix(first.reading), names: Vec::new() },
+            y: Axis::new(title, self.numbers.suffix(first.reading)),
             inputs: inputs.concat(),
             series,
             unstable: Chart::ranges(inputs, is_unstable),
@@ -193,7 +206,8 @@ impl<'a> SweepPlot<'a> {
         let mut svg = Svg::default();
         let mut top = svg.paragraph((MARGIN, 14.0), inner, Font::HEADING, name);
         let methods = wording::list(self.runs.iter().map(|run| run.ran.unwrap_or(run.method).to_string()), "and");
-        let with = if settings.is_empty() { String::new() } else { format!("With {}. ", wording::list(settings, "and")) };
+        let with =
+            if settings.is_empty() { String::new() } else { format!("With {}. ", wording::list(settings, "and")) };
         let subtitle = format!("{with}Method{} {methods}.", if self.runs.len() > 1 { "s" } else { "" });
         top = svg.paragraph((MARGIN, top), inner, Font::SMALL, &subtitle) + 12.0;
 
@@ -224,11 +238,21 @@ impl<'a> SweepPlot<'a> {
 
     fn caveats(&self) -> impl Iterator<Item = String> {
         let invalid = self.runs.iter().map(|run| run.invalid).max().filter(|&invalid| invalid > 0);
-        let invalid = invalid.map(|count| format!("Left out: {} that could not be evaluated.", wording::counted(count, "point")));
+        let invalid =
+            invalid.map(|count| format!("Left out: {} that could not be evaluated.", wording::counted(count, "point")));
         let is_cut = self.runs.iter().any(|run| run.taken < self.grid.points());
-        let warnings = self.runs.iter().filter_map(|run| run.warning.as_ref()).map(|warning| format!("Warning: {warning}."));
+        let warnings =
+            self.runs.iter().filter_map(|run| run.warning.as_ref()).map(|warning| format!("Warning: {warning}."));
         invalid.into_iter().chain(is_cut.then(|| "The sweep was interrupted.".into())).chain(warnings)
     }
+}
+
+fn coincide(a: &[Option<Mark>], b: &[Option<Mark>]) -> bool {
+    let agree = |pair: (&Option<Mark>, &Option<Mark>)| match pair {
+        (Some(a), Some(b)) => a.x == b.x && (a.y - b.y).abs() <= 1e-9 * a.y.abs(),
+        (a, b) => a == b,
+    };
+    a.len() == b.len() && a.iter().zip(b).all(agree)
 }
 
 /// The node's name and the figure's, if the column is of a node.
@@ -243,7 +267,8 @@ fn panels(columns: &[Column], shares: bool) -> Vec<Vec<usize>> {
     };
     let mut panels: Vec<Vec<usize>> = Vec::new();
     for column in 0..columns.len() {
-        let takes = |panel: &Vec<usize>| panel.len() < MOST_CURVES && kind(column).is_some() && kind(panel[0]) == kind(column);
+        let takes =
+            |panel: &Vec<usize>| panel.len() < MOST_CURVES && kind(column).is_some() && kind(panel[0]) == kind(column);
         match panels.iter().position(takes) {
             Some(panel) => panels[panel].push(column),
             None if panels.len() < MOST_PANELS => panels.push(vec![column]),

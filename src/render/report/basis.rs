@@ -13,7 +13,9 @@ pub fn assumptions(page: &mut Page, evaluation: &Evaluation) {
     let network = &evaluation.network;
     let arrivals = match &network.arrivals {
         Arrivals::Saturated => "A customer is always waiting, so a resource never stands idle in the pool.".into(),
-        Arrivals::Stream { gap, .. } if gap.is_exponential() => "Customers arrive one by one and at random, as a Poisson stream.".into(),
+        Arrivals::Stream { gap, .. } if gap.is_exponential() => {
+            "Customers arrive one by one and at random, as a Poisson stream.".into()
+        }
         Arrivals::Stream { gap, .. } => format!(
             "Customers arrive one by one, with independent gaps whose standard deviation is {} times their mean.",
             significant(gap.scv().sqrt(), 3)
@@ -23,15 +25,24 @@ pub fn assumptions(page: &mut Page, evaluation: &Evaluation) {
     let pool = match network.shape() {
         Shape::Open { .. } => "No pool limits how many customers are inside.".into(),
         Shape::Closed { .. } => held,
-        Shape::SemiOpen { backlog: None, .. } => format!("{held} When none is free, customers wait in turn, and none gives up."),
+        Shape::SemiOpen { backlog: None, .. } => {
+            format!("{held} When none is free, customers wait in turn, and none gives up.")
+        }
         Shape::SemiOpen { backlog: Some(0), .. } => format!("{held} A customer who finds none free is lost."),
-        Shape::SemiOpen { backlog: Some(room), .. } => format!("{held} When none is free, up to {room} wait in turn, and any more are lost."),
+        Shape::SemiOpen { backlog: Some(room), .. } => {
+            format!("{held} When none is free, up to {room} wait in turn, and any more are lost.")
+        }
     };
     let general = network.nodes.iter().filter(|node| !node.timing.is_exponential()).count();
     let times = match general {
         0 => "All service and travel times are exponential: their standard deviation equals their mean.".into(),
-        _ if general == network.nodes.len() => "Service and travel times have the distributions that the model gives.".into(),
-        _ => format!("Times are exponential, except at {} for which the model gives another distribution.", wording::counted(general, "node")),
+        _ if general == network.nodes.len() => {
+            "Service and travel times have the distributions that the model gives.".into()
+        }
+        _ => format!(
+            "Times are exponential, except at {} for which the model gives another distribution.",
+            wording::counted(general, "node")
+        ),
     };
     let always = [
         "Times are independent of each other. Routes are chosen at random in the shares shown, whatever the queues.",
@@ -47,7 +58,9 @@ pub fn accuracy(page: &mut Page, evaluation: &Evaluation) {
     let solution = &evaluation.solution;
     let method = match solution.method {
         Method::Lc => "The figures come from lc, the lost-customers approximation of Otten et al. (2022).",
-        Method::Refined => "The figures come from refined, a formula that allows for the variability inside the network.",
+        Method::Refined => {
+            "The figures come from refined, a formula that allows for the variability inside the network."
+        }
         Method::Exact => "The figures come from exact, the numerical solution of the model's Markov chain.",
         Method::Sim => "The figures come from a simulation.",
         Method::ProductForm | Method::Auto => "The figures come from a closed formula.",
@@ -66,13 +79,16 @@ pub fn inputs(page: &mut Page, program: &Program, evaluation: &Evaluation) {
         return;
     }
     let comment = |name: &str| {
-        let symbol = program.symbols.all().iter().find(|symbol| symbol.kind == SymbolKind::Param && symbol.name == name);
+        let symbol =
+            program.symbols.all().iter().find(|symbol| symbol.kind == SymbolKind::Param && symbol.name == name);
         symbol.and_then(|symbol| symbol.doc.clone()).unwrap_or_default()
     };
     page.section("inputs", "Inputs", |page| {
         page.element(r#"table class="inputs""#, |page| {
             for (name, value) in evaluation.params().take(MOST_ROWS) {
-                page.element("tr", |page| [name, &value.to_string(), &comment(name)].iter().for_each(|cell| page.text("td", cell)));
+                page.element("tr", |page| {
+                    [name, &value.to_string(), &comment(name)].iter().for_each(|cell| page.text("td", cell))
+                });
             }
         });
         page.rest(params);

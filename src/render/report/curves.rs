@@ -48,6 +48,13 @@ impl Along<'_> {
         Numbers(self.evaluation.outline.units)
     }
 
+    /// Whether the model is so near its limit that its own wait would dwarf all others.
+    fn is_on_edge(&self) -> bool {
+        let solution = &self.evaluation.solution;
+        let rates = solution.value(SystemFigure::Throughput).zip(solution.value(SystemFigure::MaxArrivalRate));
+        rates.is_some_and(|(rate, limit)| rate > Dossier::HIGHEST_LOAD * limit)
+    }
+
     /// `points` are in seconds, and `own` is the model's figure.
     fn chart(&self, title: String, reading: Reading, points: &[(f64, Option<Figure>)], own: Option<Figure>) -> Chart {
         let numbers = self.numbers();
@@ -55,8 +62,8 @@ impl Along<'_> {
         let inputs = points.iter().map(|point| point.0).chain([self.own]);
         let marks = points.iter().map(|&(x, figure)| Some(mark(x, figure?))).collect();
         Chart {
-            x: Axis { title: self.title.into(), suffix: numbers.suffix(self.reading), names: Vec::new() },
-            y: Axis { title, suffix: numbers.suffix(reading), names: Vec::new() },
+            x: Axis::new(self.title.into(), numbers.suffix(self.reading)),
+            y: Axis { is_linear: !self.is_on_edge(), ..Axis::new(title, numbers.suffix(reading)) },
             inputs: inputs.map(|x| numbers.express(x, self.reading)).collect(),
             series: vec![Series { name: String::new(), color: PALETTE[0], pattern: 0, marks }],
             focus: own.map(|figure| (OWN.into(), mark(self.own, figure))),
@@ -78,17 +85,23 @@ impl Along<'_> {
             (format!("required: {}", numbers.value(target.level, reading)), numbers.express(target.level, reading))
         };
         let of_system = figures.iter().filter_map(|&figure| {
-            let reading = Reading::of(FigurePath::System(figure));
-            let chart = self.sampled(label(self.evaluation, figure), reading, |sample| sample.get(figure))?;
             let target = targets(self.evaluation).find(|target| is_on(target, figure));
+            let written = target.as_ref().map(|target| self.evaluation.outline.requirements[target.index]);
+            let reading = written.filter(|reading| reading.unit.is_some()).unwrap_or(Reading::of(figure.into()));
+            let chart = self.sampled(label(self.evaluation, figure), reading, |sample| sample.get(figure))?;
             Some(Chart { rule: target.map(|target| rule(&target, reading)), ..chart })
         });
         let others = targets(self.evaluation).filter(|target| !figures.iter().any(|&figure| is_on(target, figure)));
         let of_requirements = others.filter_map(|target| {
             let reading = self.evaluation.outline.requirements[target.index];
-            let title = match (&network.terms[target.term], network.measures.iter().find(|measure| measure.term == target.term)) {
+            let title = match (
+                &network.terms[target.term],
+                network.measures.iter().find(|measure| measure.term == target.term),
+            ) {
                 (_, Some(measure)) => measure.name.clone(),
-                (&Term::Figure(FigurePath::System(figure)), _) if figure != SystemFigure::PoolUtilization => label(self.evaluation, figure),
+                (&Term::Figure(FigurePath::System(figure)), _) if figure != SystemFigure::PoolUtilization => {
+                    label(self.evaluation, figure)
+                }
                 _ => network.requirements[target.index].text.clone(),
             };
             let side = |sample: &Sample| {
@@ -100,6 +113,19 @@ impl Along<'_> {
         of_system.chain(of_requirements).collect()
     }
 
+    /// The charts of the leading figures. That of the time in the system fills a gap in the last row,
+    /// in which so many `others` will follow.
+    fn leading_charts(&self, others: usize) -> Vec<Chart> {
+        let figures = leading(self.evaluation.network.shape());
+        let charts = self.charts(figures);
+        match (charts.len() + others) % 2 {
+            1 if !figures.contains(&SystemFigure::Response) => {
+                self.charts(&[figures, &[SystemFigure::Response]].concat())
+            }
+            _ => charts,
+        }
+    }
+
     fn show(&self, page: &mut Page, charts: &[Chart]) {
         page.element(r#"div class="charts""#, |page| {
             charts.iter().for_each(|chart| page.element("figure", |page| page.html.push_str(&chart.svg(WIDTH))));
@@ -107,7 +133,9 @@ impl Along<'_> {
         let Curve { method, is_rough, failure, samples } = self.curve;
         let mut note = match method {
             _ if samples.is_empty() => String::new(),
-            _ if *is_rough => format!("Simulating every point would take too long, so the curves are a rough guide from the method {method}, which assumes exponential times and Poisson arrivals. "),
+            _ if *is_rough => format!(
+                "Simulating every point would take too long, so the curves are a rough guide from the method {method}, which assumes exponential times and Poisson arrivals. "
+            ),
             Method::ProductForm | Method::Exact => "The curves are exact. ".into(),
             Method::Sim => "The curves come from short simulations. ".into(),
             _ => format!("The curves are approximate, by the method {method}. "),
@@ -135,8 +163,9 @@ fn leading(shape: Shape) -> &'static [SystemFigure] {
 pub fn by_size(page: &mut Page, Dossier { evaluation, limits, by_size, .. }: &Dossier) {
     let (network, solution) = (&evaluation.network, &evaluation.solution);
     let Some(size) = network.pool.size else { return };
-    let along = Along { evaluation, curve: by_size, title: &network.pool.name, reading: Reading::default(), own: size as f64 };
-    let mut charts = along.charts(leading(network.shape()));
+    let along =
+        Along { evaluation, curve: by_size, title: &network.pool.name, reading: Reading::default(), own: size as f64 };
+    let mut charts = along.leading_charts(usize::from(!limits.is_empty()));
     let mut text = format!("The model has {size} {}.", network.pool.name);
     if let Shape::SemiOpen { rate, backlog, .. } = network.shape() {
         let (limit, numbers) = (SystemFigure::MaxArrivalRate, along.numbers());
@@ -170,12 +199,7 @@ pub fn by_demand(page: &mut Page, Dossier { evaluation, by_demand, .. }: &Dossie
     let (Shape::Open { rate } | Shape::SemiOpen { rate, .. }) = network.shape() else { return };
     let reading = Reading::of(SystemFigure::ArrivalRate.into());
     let along = Along { evaluation, curve: by_demand, title: "arrivals", reading, own: rate };
-    let (numbers, mut figures) = (along.numbers(), leading(network.shape()).to_vec());
-    let mut charts = along.charts(&figures);
-    if charts.len() == 1 && !figures.contains(&SystemFigure::Response) {
-        figures.push(SystemFigure::Response);
-        charts = along.charts(&figures);
-    }
+    let (numbers, mut charts) = (along.numbers(), along.leading_charts(0));
     let mut text = format!("The model has arrivals of {}.", numbers.value(rate, reading));
     if let Some(limit) = limit.filter(|_| network.pool.backlog.is_none()) {
         let [from, to] = [limit.value, (1.04 * limit.value).max(rate)].map(|rate| numbers.express(rate, reading));

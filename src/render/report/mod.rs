@@ -11,6 +11,7 @@ mod summary;
 use super::markup::{Escaped, put};
 use super::model_name;
 use crate::lower::{Program, Setting};
+use crate::source::wording;
 use crate::study::Dossier;
 
 /// Lists longer than this are cut, and say so.
@@ -23,9 +24,10 @@ pub fn page(program: &Program, settings: &[Setting], dossier: &Dossier) -> Strin
     summary::heading(&mut page, program, &name, settings);
     summary::verdict(&mut page, dossier);
     summary::requirements(&mut page, evaluation);
-    network::diagram(&mut page, program, evaluation, &name);
+
     network::bottleneck(&mut page, evaluation);
     network::time(&mut page, evaluation);
+    network::diagram(&mut page, program, evaluation, &name);
     curves::by_size(&mut page, dossier);
     curves::by_demand(&mut page, dossier);
     basis::assumptions(&mut page, evaluation);
@@ -94,7 +96,7 @@ impl Page {
     /// Says how many of a list's entries were left out, if any.
     fn rest(&mut self, entries: usize) {
         if entries > MOST_ROWS {
-            self.note(&format!("And {} more.", crate::source::wording::grouped(entries - MOST_ROWS)));
+            self.note(&format!("And {} more.", wording::grouped(entries - MOST_ROWS)));
         }
     }
 }

@@ -14,8 +14,6 @@ use crate::source::wording;
 use crate::study::Evaluation;
 
 const MOST_BARS: usize = 10;
-/// A diagram shrinks to this share of its size on a narrow screen, and then scrolls.
-const LEAST_ZOOM: f64 = 0.6;
 
 /// A queue's utilization; in an unstable model, the share of its capacity that it is offered.
 fn load(evaluation: &Evaluation, index: usize) -> Option<Figure> {
@@ -36,6 +34,12 @@ fn busiest(evaluation: &Evaluation, nodes: &[usize]) -> Option<(usize, Figure)> 
     loads.reduce(|first, other| if other.1.value > first.1.value * (1.0 + 1e-9) { other } else { first })
 }
 
+/// Whether `nodes` has the bottleneck in it, or a queue that is just as busy.
+fn holds(evaluation: &Evaluation, nodes: &[usize], slowest: usize) -> bool {
+    let tie = busiest(evaluation, nodes).zip(load(evaluation, slowest));
+    nodes.contains(&slowest) || tie.is_some_and(|((_, own), most)| (own.value - most.value).abs() < 1e-9 * most.value)
+}
+
 /// A share in whole percent, with more digits where those would read as none or all.
 fn rounded(share: f64) -> String {
     let percent = 100.0 * share;
@@ -49,26 +53,36 @@ fn rounded(share: f64) -> String {
 pub fn diagram(page: &mut Page, program: &Program, evaluation: &Evaluation, name: &str) {
     let Evaluation { network, outline, solution, visits } = evaluation;
     let mut diagram = Diagram::new(program, network, outline, visits, Detail::Folded);
-    let (bottleneck, word) = (evaluation.bottleneck().map(|(node, _)| node), if solution.stable { "busy" } else { "load" });
+    let (bottleneck, word) =
+        (evaluation.bottleneck().map(|(node, _)| node), if solution.stable { "busy" } else { "load" });
     for item in &mut diagram.items {
-        let is_bottleneck = bottleneck.is_some_and(|node| item.nodes.contains(&node));
+        let is_bottleneck = bottleneck.is_some_and(|slowest| holds(evaluation, &item.nodes, slowest));
         let shade = |busy: f64, text: String| Shade { busy, text, is_bottleneck };
         item.shade = match (item.kind, network.shape()) {
-            (Kind::Pool, Shape::SemiOpen { .. }) => {
-                solution.value(SystemFigure::PoolUtilization).map(|busy| shade(busy, format!("{} in use", rounded(busy))))
-            }
+            (Kind::Pool, Shape::SemiOpen { .. }) => solution
+                .value(SystemFigure::PoolUtilization)
+                .map(|busy| shade(busy, format!("{} in use", rounded(busy)))),
             _ => busiest(evaluation, &item.nodes).map(|(_, Figure { value, .. })| {
-                let is_even = item.nodes.iter().all(|&node| load(evaluation, node).is_some_and(|load| load.value > value - 0.005));
+                let is_even = item
+                    .nodes
+                    .iter()
+                    .all(|&node| load(evaluation, node).is_some_and(|load| load.value > value - 0.005));
                 shade(value, format!("{}{} {word}", if is_even { "" } else { "up to " }, rounded(value)))
             }),
         };
     }
-    let (picture, width) = graph::svg(&diagram, name);
+    let picture = graph::svg(&diagram, name);
     page.section("network", "The network", |page| {
-        let outline = if bottleneck.is_some() { " The darker a queue, the busier it is; the bottleneck has a heavy outline." } else { "" };
-        page.text("p", &format!("Times are means per visit, and the percentages on arrows say how traffic divides.{outline}"));
-        let tag = format!(r#"figure class="network" style="--least: {:.0}px""#, LEAST_ZOOM * width);
-        page.element(&tag, |page| page.html.push_str(&picture));
+        let outline = if bottleneck.is_some() {
+            " The darker a queue, the busier it is; the bottleneck has a heavy outline."
+        } else {
+            ""
+        };
+        page.text(
+            "p",
+            &format!("Times are means per visit, and the percentages on arrows say how traffic divides.{outline}"),
+        );
+        page.element("figure", |page| page.html.push_str(&picture));
     });
 }
 
@@ -85,7 +99,11 @@ fn families(evaluation: &Evaluation, keep: impl Fn(usize) -> bool) -> Vec<(Strin
         families[position].1.push(node);
     }
     for (name, members) in &mut families {
-        *name = if let [only] = members[..] { nodes[only].name.clone() } else { format!("{name} ×{}", wording::grouped(members.len())) };
+        *name = if let [only] = members[..] {
+            nodes[only].name.clone()
+        } else {
+            format!("{name} ×{}", wording::grouped(members.len()))
+        };
     }
     families
 }
@@ -103,11 +121,12 @@ pub fn bottleneck(page: &mut Page, evaluation: &Evaluation) {
     let Evaluation { network, solution, .. } = evaluation;
     let Some((slowest, _)) = evaluation.bottleneck() else { return };
     let queues = families(evaluation, |node| network.nodes[node].discipline != Discipline::Delay);
-    let mut rows: Vec<_> = queues.iter().filter_map(|(name, nodes)| Some((name, nodes, busiest(evaluation, nodes)?))).collect();
+    let mut rows: Vec<_> =
+        queues.iter().filter_map(|(name, nodes)| Some((name, nodes, busiest(evaluation, nodes)?))).collect();
     rows.sort_by(|a, b| b.2.1.value.total_cmp(&a.2.1.value));
     let full = rows.first().map_or(1.0, |row| row.2.1.value.max(1.0));
     page.section("bottleneck", "The bottleneck", |page| {
-        let mut text = format!("{} has the most work for its capacity, so it is the first queue to fill as traffic grows.", network.nodes[slowest].name);
+        let mut text = format!("No queue has more work for its capacity than {}, so that is where growing traffic piles up.", network.nodes[slowest].name);
         if let (Some(pool), Some(node)) = (solution.value(SystemFigure::PoolUtilization), load(evaluation, slowest))
             && pool > node.value
             && matches!(network.shape(), Shape::SemiOpen { .. })
@@ -118,22 +137,25 @@ pub fn bottleneck(page: &mut Page, evaluation: &Evaluation) {
         page.element("table", |page| {
             page.html.push_str(r#"<tr><th>Queue</th><th class="spare">Kind</th><th></th>"#);
             page.html.push_str(match solution.stable {
-                true => r#"<th class="number">Busy</th><th class="number">Wait</th><th class="number spare">Present</th></tr>"#,
+                true => r#"<th class="number">Busy</th><th class="number">Stay</th><th class="number spare">Present</th></tr>"#,
                 false => r#"<th class="number">Load offered</th></tr>"#,
             });
             for &(name, nodes, (node, busy)) in rows.iter().take(MOST_BARS) {
                 page.element("tr", |page| {
                     page.text("td", name);
                     page.text(r#"td class="spare""#, &kind_of(&network.nodes[node]));
-                    bar(page, &[(if nodes.contains(&slowest) { "hot" } else { "served" }, busy.value / full)]);
+                    bar(page, &[(if holds(evaluation, nodes, slowest) { "hot" } else { "served" }, busy.value / full)]);
                     page.text(r#"td class="number""#, &shown(evaluation, (node, NodeFigure::Utilization).into(), busy));
-                    for (figure, tag) in [(NodeFigure::Wait, r#"td class="number""#), (NodeFigure::Population, r#"td class="number spare""#)] {
+                    for (figure, tag) in [(NodeFigure::Response, r#"td class="number""#), (NodeFigure::Population, r#"td class="number spare""#)] {
                         let path = FigurePath::Node(node, figure);
                         solution.get(path).inspect(|&value| page.text(tag, &shown(evaluation, path, value)));
                     }
                 });
             }
         });
+        if solution.stable {
+            page.note("Busy is the share of time that a server works, and a stay is one visit with its wait.");
+        }
         if rows.iter().take(MOST_BARS).any(|row| row.1.len() > 1) {
             page.note("A row with × shows the busiest of so many queues.");
         }
@@ -166,7 +188,8 @@ fn stages(evaluation: &Evaluation) -> Vec<Stage> {
             let service = network.nodes[node].timing.mean();
             let stay = solution.get((node, NodeFigure::Response)).unwrap_or(Figure::exact(service));
             // Whatever a visit takes beyond its service alone is lost to the others there.
-            let lost = if network.nodes[node].discipline == Discipline::Delay { 0.0 } else { (stay.value - service).max(0.0) };
+            let lost =
+                if network.nodes[node].discipline == Discipline::Delay { 0.0 } else { (stay.value - service).max(0.0) };
             stage.waiting += visits[node] * lost;
             stage.served += visits[node] * (stay.value - lost);
             stage.basis = stage.basis.max(stay.basis);
@@ -182,7 +205,12 @@ fn stages(evaluation: &Evaluation) -> Vec<Stage> {
     }));
     stages.sort_by(|a, b| b.total().total_cmp(&a.total()));
     if stages.len() > MOST_BARS + 2 {
-        let others = Stage { name: format!("{} others", wording::grouped(stages.len() - MOST_BARS)), waiting: 0.0, served: 0.0, basis: Basis::Exact };
+        let others = Stage {
+            name: format!("{} others", wording::grouped(stages.len() - MOST_BARS)),
+            waiting: 0.0,
+            served: 0.0,
+            basis: Basis::Exact,
+        };
         let others = stages.drain(MOST_BARS..).fold(others, |sum, stage| Stage {
             waiting: sum.waiting + stage.waiting,
             served: sum.served + stage.served,
@@ -196,22 +224,29 @@ fn stages(evaluation: &Evaluation) -> Vec<Stage> {
 
 pub fn time(page: &mut Page, evaluation: &Evaluation) {
     let stages = stages(evaluation);
-    let (total, longest) = (stages.iter().map(Stage::total).sum::<f64>(), stages.iter().map(Stage::total).fold(0.0, f64::max));
+    let (total, longest) =
+        (stages.iter().map(Stage::total).sum::<f64>(), stages.iter().map(Stage::total).fold(0.0, f64::max));
     // A sum of simulated figures has no interval of its own.
-    let time = |value: f64, basis: Basis| shown(evaluation, SystemFigure::Response.into(), Figure::new(value, basis.min(Basis::Approximate)));
+    let time = |value: f64, basis: Basis| {
+        shown(evaluation, SystemFigure::Response.into(), Figure::new(value, basis.min(Basis::Approximate)))
+    };
     page.section("time", "Where a customer's time goes", |page| {
         let waiting = rounded(stages.iter().map(|stage| stage.waiting).sum::<f64>() / total);
-        page.text("p", &match evaluation.solution.get(SystemFigure::Response) {
-            Some(response) => format!(
-                "A customer takes {} from start to finish on average, and {waiting} of that is lost to queueing.",
-                shown(evaluation, SystemFigure::Response.into(), response)
-            ),
-            None => format!("The queue grows without end, and the waits with it. Service alone takes {}.", time(total, Basis::Exact)),
-        });
+        page.text(
+            "p",
+            &match evaluation.solution.get(SystemFigure::Response) {
+                Some(response) => format!(
+                    "A customer takes {} from start to finish on average, and {waiting} of that is lost to queueing.",
+                    shown(evaluation, SystemFigure::Response.into(), response)
+                ),
+                None => format!(
+                    "The queue grows without end, and the waits with it. Service alone takes {}.",
+                    time(total, Basis::Exact)
+                ),
+            },
+        );
         page.element("table", |page| {
-            page.html.push_str(
-                r#"<tr><th>Where</th><th><span class="key served"></span>served <span class="key waiting"></span>queueing</th>"#,
-            );
+            page.html.push_str(r#"<tr><th>Where</th><th></th>"#);
             page.html.push_str(r#"<th class="number">Per customer</th><th class="number">Share</th></tr>"#);
             for stage in &stages {
                 page.element("tr", |page| {
@@ -221,6 +256,10 @@ pub fn time(page: &mut Page, evaluation: &Evaluation) {
                     page.text(r#"td class="number""#, &rounded(stage.total() / total));
                 });
             }
+        });
+        page.element(r#"p class="note""#, |page| {
+            page.html.push_str(r#"<span class="key served"></span>being served"#);
+            page.html.push_str(r#"<span class="key waiting"></span>queueing"#);
         });
     });
 }

@@ -15,15 +15,27 @@ pub fn heading(page: &mut Page, program: &Program, name: &str, settings: &[Setti
     let settings = settings.iter().map(|setting| format!("{} = {}", setting.name, setting.value));
     let with = if settings.len() == 0 { String::new() } else { format!(" with {}", wording::list(settings, "and")) };
     page.element("header", |page| {
-        page.note(&if has_title { format!("Capacity report on {name}{with}") } else { format!("Capacity report{with}") });
+        page.note(&if has_title {
+            format!("Capacity report on {name}{with}")
+        } else {
+            format!("Capacity report{with}")
+        });
         page.text("h1", &title);
-        paragraphs.iter().take(2).filter(|text| text.len() < 1000).for_each(|text| page.text(r#"p class="about""#, text));
+        paragraphs
+            .iter()
+            .take(2)
+            .filter(|text| text.len() < 1000)
+            .for_each(|text| page.text(r#"p class="about""#, text));
     });
 }
 
 /// The paragraphs of the comment that opens a file, without its indented lines, which are commands.
 fn introduction(source: &str) -> Vec<String> {
-    let lines = source.trim_start().lines().take(100).map_while(|line| line.strip_prefix("//").filter(|rest| !rest.starts_with('/')));
+    let lines = source
+        .trim_start()
+        .lines()
+        .take(100)
+        .map_while(|line| line.strip_prefix("//").filter(|rest| !rest.starts_with('/')));
     let lines: Vec<_> = lines.map(|line| if line.starts_with("  ") { "" } else { line.trim() }).collect();
     let paragraphs = lines.split(|line| !line.contains(char::is_alphanumeric));
     paragraphs.filter(|lines| !lines.is_empty()).map(|lines| lines.join(" ")).collect()
@@ -35,15 +47,26 @@ pub fn verdict(page: &mut Page, Dossier { evaluation, remedy, .. }: &Dossier) {
     if required > 1 {
         findings.truncate(findings.len() - required);
         findings.push(match solution.requirements.iter().filter(|outcome| !outcome.met).count() {
-            0 => Finding { tone: Tone::Good, lead: "Met:", text: format!("all {}.", wording::counted(required, "requirement")) },
-            unmet => Finding { tone: Tone::Bad, lead: "Not met:", text: format!("{unmet} of {}.", wording::counted(required, "requirement")) },
+            0 => Finding {
+                tone: Tone::Good,
+                lead: "Met:",
+                text: format!("all {}.", wording::counted(required, "requirement")),
+            },
+            unmet => Finding {
+                tone: Tone::Bad,
+                lead: "Not met:",
+                text: format!("{unmet} of {}.", wording::counted(required, "requirement")),
+            },
         });
     }
     let tone = if solution.is_satisfactory() { "good" } else { "bad" };
     page.element(&format!(r#"div id="verdict" class="verdict {tone}""#), |page| {
         findings.iter().for_each(|own| finding(page, own));
         for warning in &solution.warnings {
-            finding(page, &Finding { tone: Tone::Bad, lead: "Warning:", text: format!("{}.", warning.trim_end_matches('.')) });
+            finding(
+                page,
+                &Finding { tone: Tone::Bad, lead: "Warning:", text: format!("{}.", warning.trim_end_matches('.')) },
+            );
         }
     });
     tiles(page, evaluation);
@@ -76,12 +99,16 @@ fn tiles(page: &mut Page, evaluation: &Evaluation) {
         Shape::SemiOpen { backlog: Some(_), .. } => {
             &[S::PLost, S::ExternalWait, S::Response, S::PoolUtilization, S::PWait, S::Throughput]
         }
-        Shape::SemiOpen { .. } => &[S::ExternalWait, S::Response, S::PoolUtilization, S::PWait, S::ExternalQueue, S::Throughput],
+        Shape::SemiOpen { .. } => {
+            &[S::ExternalWait, S::Response, S::PoolUtilization, S::PWait, S::ExternalQueue, S::Throughput]
+        }
     };
     let measures: Vec<_> = evaluation.measures().take(6).map(|(name, path)| (name.to_owned(), path)).collect();
     // The model's own measures displace the figures that matter least.
-    let system = figures.iter().take((6 - measures.len()).max(3)).map(|&figure| (label(evaluation, figure), figure.into()));
-    let tile = |(name, path): (String, FigurePath)| Some((name, shown(evaluation, path, evaluation.solution.get(path)?)));
+    let system =
+        figures.iter().take((6 - measures.len()).max(3)).map(|&figure| (label(evaluation, figure), figure.into()));
+    let tile =
+        |(name, path): (String, FigurePath)| Some((name, shown(evaluation, path, evaluation.solution.get(path)?)));
     let tiles: Vec<_> = measures.into_iter().chain(system).filter_map(tile).collect();
     page.element(if tiles.len() % 4 == 0 { r#"dl class="tiles fours""# } else { r#"dl class="tiles""# }, |page| {
         for (name, value) in &tiles {
@@ -91,9 +118,9 @@ fn tiles(page: &mut Page, evaluation: &Evaluation) {
             });
         }
     });
-    if tiles.iter().any(|(_, value)| value.contains(['~', '±'])) {
-        page.note("~ marks an approximate figure, and ± gives the 95% interval of a simulated one.");
-    }
+    let marks = [('~', "~ marks an approximate figure."), ('±', "± gives a simulated figure's 95% interval.")];
+    let marks = marks.iter().filter(|(mark, _)| tiles.iter().any(|(_, value)| value.contains(*mark)));
+    marks.for_each(|(_, meaning)| page.note(meaning));
 }
 
 /// A lone requirement is in the verdict already.
