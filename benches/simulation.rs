@@ -1,6 +1,7 @@
 //! The simulator's speed beside LDES, its time to a precision, its cost per event and its memory.
 //!
-//! Every time is that of a whole process, the best of three. LDES is the program named by the
+//! Every time is that of a whole process, the best of two, by the clock and by the processor time that
+//! Linux reports, which other work on the machine disturbs less. LDES is the program named by the
 //! variable `LDES`, or else the one in the Python package `line-solver`.
 
 #[path = "simulation/warehouse.rs"]
@@ -13,7 +14,7 @@ use std::{env, fs, thread};
 
 use serde_json::Value;
 
-const TRIES: usize = 3;
+const TRIES: usize = 2;
 const PEER_TASKS: f64 = 336_960.0;
 
 fn main() {
@@ -36,18 +37,33 @@ fn soqnc(model: &Path, options: &str) -> Command {
     command
 }
 
-/// The seconds of the fastest run, and what it printed.
-fn time(command: &mut Command) -> (f64, Vec<u8>) {
-    let runs = (0..TRIES).map(|_| {
-        let start = Instant::now();
-        let output = command.output().expect("the program starts");
-        assert!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
-        (start.elapsed().as_secs_f64(), output.stdout)
-    });
-    runs.min_by(|a, b| a.0.total_cmp(&b.0)).expect("at least one try")
+#[derive(Clone, Copy)]
+struct Seconds {
+    clock: f64,
+    processor: f64,
 }
 
-fn simulate(model: &Path, options: &str) -> (f64, Value) {
+/// The processor seconds of all the programs run so far.
+fn processor_so_far() -> Option<f64> {
+    let status = fs::read_to_string("/proc/self/stat").ok()?;
+    let ticks = status.rsplit_once(')')?.1.split_whitespace().skip(13).take(2);
+    ticks.map(|ticks| Some(ticks.parse::<f64>().ok()? / 100.0)).sum()
+}
+
+/// The seconds of the fastest run, and what it printed.
+fn time(command: &mut Command) -> (Seconds, Vec<u8>) {
+    let runs = (0..TRIES).map(|_| {
+        let (start, before) = (Instant::now(), processor_so_far());
+        let output = command.output().expect("the program starts");
+        let clock = start.elapsed().as_secs_f64();
+        assert!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
+        let processor = processor_so_far().zip(before).map_or(clock, |(after, before)| after - before);
+        (Seconds { clock, processor }, output.stdout)
+    });
+    runs.min_by(|a, b| a.0.processor.total_cmp(&b.0.processor)).expect("at least one try")
+}
+
+fn simulate(model: &Path, options: &str) -> (Seconds, Value) {
     let (seconds, output) = time(&mut soqnc(model, options));
     (seconds, serde_json::from_slice(&output).expect("JSON"))
 }
@@ -65,54 +81,54 @@ fn find_ldes() -> Option<PathBuf> {
     })
 }
 
+/// Runs LDES, and gives its time and its mean population at the replenisher.
+fn run_ldes(ldes: &Path, model: &Path) -> (Seconds, f64) {
+    let results = model.with_extension("out.json");
+    let events = (PEER_TASKS * warehouse::EVENTS_PER_TASK).round().to_string();
+    let (seconds, _) =
+        time(Command::new(ldes).arg("solve").arg(model).arg("-o").arg(&results).args(["-s", &events, "--seed", "1"]));
+    let results: Value = serde_json::from_slice(&fs::read(results).expect("the results of LDES")).expect("JSON");
+    let names = results["dimensions"]["stationNames"].as_array().expect("a list of stations");
+    let replenisher = names.iter().position(|name| name == "r").expect("the replenisher");
+    (seconds, number(&results["metrics"]["QN"][replenisher][0]))
+}
+
 fn speed(model: &Path, peer_model: &Path) {
-    println!(
-        "{:<24}{:>16}{:>12}{:>10}{:>18}",
-        "warehouse, 20 robots", "tasks a second", "× LDES", "target", "at replenisher"
-    );
-    let peer = find_ldes().map(|ldes| {
-        let results = peer_model.with_extension("out.json");
-        let events = (PEER_TASKS * warehouse::EVENTS_PER_TASK).round().to_string();
-        let (seconds, _) = time(
-            Command::new(ldes)
-                .arg("solve")
-                .arg(peer_model)
-                .arg("-o")
-                .arg(&results)
-                .args(["-s", &events, "--seed", "1"]),
-        );
-        let results: Value = serde_json::from_slice(&fs::read(results).expect("the results of LDES")).expect("JSON");
-        let names = results["dimensions"]["stationNames"].as_array().expect("a list of stations");
-        let population =
-            &results["metrics"]["QN"][names.iter().position(|name| name == "r").expect("the replenisher")][0];
-        println!("{:<24}{:>16.0}{:>40.2}", "LDES", PEER_TASKS / seconds, number(population));
-        PEER_TASKS / seconds
-    });
-    if peer.is_none() {
-        println!("LDES was not found: `pip install line-solver`, or set LDES to its path");
+    let peer = find_ldes().map(|ldes| run_ldes(&ldes, peer_model));
+    println!("warehouse, 20 robots    tasks a second  × LDES  target   a processor second  × LDES  at replenisher");
+    let row = |name: &str, tasks: f64, seconds: Seconds, target: &str, population: f64| {
+        let column = |of: fn(Seconds) -> f64| {
+            let rate = tasks / of(seconds);
+            let ratio = peer.map_or(String::new(), |(peer, _)| format!("{:.0}", rate * of(peer) / PEER_TASKS));
+            format!("{rate:>14.0}{ratio:>8}")
+        };
+        let (clock, processor) = (column(|seconds| seconds.clock), column(|seconds| seconds.processor));
+        println!("{name:<24}{clock}{target:>8}{processor:>29}{population:>16.2}");
+    };
+    match peer {
+        Some((seconds, population)) => row("LDES", PEER_TASKS, seconds, "", population),
+        None => println!("LDES was not found: `pip install line-solver`, or set LDES to its path"),
     }
     for (engine, threads, tasks, target) in
-        [("event", 1, 1e7, "10"), ("event", 2, 2e7, ""), ("vector", 1, 1e8, "100"), ("vector", 2, 2e8, "100")]
+        [("event", 1, 1e7, "10"), ("vector", 1, 1e8, "100"), ("vector", 2, 1e8, "100")]
     {
         let (seconds, result) = simulate(model, &format!("--engine {engine} --threads {threads} --customers {tasks}"));
-        let ratio = peer.map_or(String::new(), |peer| format!("{:.0}", tasks / seconds / peer));
         let population = number(&result["nodes"]["r"]["population"]["value"]);
-        let name = format!("{engine}, {threads} of the cores");
-        println!("{name:<24}{:>16.0}{ratio:>12}{target:>10}{population:>18.2}", tasks / seconds);
+        row(&format!("{engine}, --threads {threads}"), tasks, seconds, target, population);
     }
 }
 
 fn precision(exponential: &Path, steady: &Path) {
-    println!(
-        "\n{:<36}{:>10}{:>8}{:>12}{:>9}",
-        "time to a precision, all cores", "precision", "engine", "tasks", "seconds"
-    );
-    for (name, model) in [("exponential", exponential), ("constant travel, Erlang-4 service", steady)] {
-        for precision in ["2%", "1%"] {
-            let (seconds, result) = simulate(model, &format!("--precision {precision}"));
-            let (engine, tasks) = (&result["simulation"]["engine"], number(&result["simulation"]["customers"]));
-            println!("{name:<36}{precision:>10}{:>8}{tasks:>12}{seconds:>9.2}", engine.as_str().unwrap_or_default());
-        }
+    println!("\ntime to a precision, all cores       precision  engine       tasks  seconds  processor");
+    for (name, model, precision) in [
+        ("exponential", exponential, "2%"),
+        ("exponential", exponential, "1%"),
+        ("constant travel, Erlang-4 service", steady, "2%"),
+    ] {
+        let (Seconds { clock, processor }, result) = simulate(model, &format!("--precision {precision}"));
+        let (engine, tasks) = (&result["simulation"]["engine"], number(&result["simulation"]["customers"]));
+        let engine = engine.as_str().unwrap_or_default();
+        println!("{name:<36}{precision:>10}{engine:>8}{tasks:>12}{clock:>9.2}{processor:>11.2}");
     }
 }
 
@@ -131,15 +147,15 @@ fn ladder(nodes: usize, resources: usize) -> String {
 }
 
 fn cost_per_event(write: impl Fn(String) -> PathBuf) {
-    println!("\n{:<28}{:>6}{:>11}{:>13}", "event engine, one core", "nodes", "resources", "ns an event");
+    println!("\n{:<28}{:>6}{:>11}{:>13}", "event engine, processor time", "nodes", "resources", "ns an event");
     for (nodes, resources) in [(11, 20), (11, 2000), (1000, 20), (1000, 2000)] {
-        let options = format!("--engine event --threads 1 --customers {}", 30_000_000 / nodes);
+        let options = format!("--engine event --threads 1 --customers {}", 20_000_000 / nodes);
         let (seconds, result) = simulate(&write(ladder(nodes, resources)), &options);
         let run = |field| number(&result["simulation"][field]);
         let customers = run("customers") + run("replications") * run("warm_up");
         let visits: f64 =
             result["nodes"].as_object().expect("nodes").values().map(|node| number(&node["visits"]["value"])).sum();
-        println!("{nodes:>34}{resources:>11}{:>13.1}", 1e9 * seconds / (customers * (visits + 1.0)));
+        println!("{nodes:>34}{resources:>11}{:>13.1}", 1e9 * seconds.processor / (customers * (visits + 1.0)));
     }
 }
 
