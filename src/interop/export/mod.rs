@@ -27,8 +27,7 @@ pub fn export(
     let mut export = Export { network, outline, title: &title, diagnostics: Diagnostics::default() };
     if !network.measures.is_empty() || !network.requirements.is_empty() {
         let help = "JMT has no formulas on figures; work them out from its results";
-        let first = outline.measures.first().map(|measure| measure.span);
-        export.warn(first, "the model's measures and requirements are left out".into(), help);
+        export.warn(None, "the model's measures and requirements are left out".into(), help);
     }
     let text = match format {
         JmtFormat::Jsimg => jsimg::write(&mut export),

@@ -22,6 +22,8 @@ pub struct Draft {
     /// A comment above the routes, if they are not JMT's own.
     pub routes_note: &'static str,
     pub changes: Changes,
+    /// The bytes of all speeds so far.
+    speeds: usize,
 }
 
 pub struct Station {
@@ -44,8 +46,8 @@ pub struct Service {
 pub enum Speed {
     /// 1 at a delay node.
     Servers(usize),
-    /// Expressions for the entries of `speedup`.
-    List(Vec<String>),
+    /// The entries of `speedup`, with commas between them.
+    List(String),
     /// An expression in `n`.
     Formula(String),
 }
@@ -81,7 +83,25 @@ impl Draft {
             entry: Vec::new(),
             routes_note: "",
             changes: Changes::default(),
+            speeds: 0,
         }
+    }
+
+    /// Counts the speeds of a service, whose text can be far longer than the XML that gives them.
+    pub fn make_room(&mut self, service: Option<&Service>) -> Result<(), Diagnostic> {
+        if let Some(Service { speed: Speed::List(text) | Speed::Formula(text), .. }) = service {
+            self.speeds += text.len();
+        }
+        self.check_length(self.speeds)
+    }
+
+    pub fn check_length(&self, bytes: usize) -> Result<(), Diagnostic> {
+        if bytes <= limits::SOURCE_BYTES {
+            return Ok(());
+        }
+        let message = format!("the model would be larger than the limit of {} MiB", limits::SOURCE_BYTES >> 20);
+        let error = Diagnostic::new(Code::Limit, message).label(self.span, "");
+        Err(error.help("write a model this large with loops and layouts"))
     }
 }
 

@@ -32,6 +32,7 @@ pub fn read(model: Element) -> Result<Draft, Diagnostic> {
         let name = element.name().into_owned();
         match if count > 0.0 { service(element, draft.size)? } else { None } {
             service @ Some(_) => {
+                draft.make_room(service.as_ref())?;
                 visits.push(count);
                 draft.stations.push(Station { name, span: element.span(), service, links: Vec::new() });
             }
@@ -92,8 +93,11 @@ fn load_dependent(list: Element, population: Option<usize>) -> Result<Option<Ser
     }
     // This is how several servers are written.
     let is_servers = speeds.iter().zip(1..).all(|(speed, present)| (speed / f64::from(present) - 1.0).abs() < 1e-12);
-    let speed =
-        if is_servers { Speed::Servers(speeds.len()) } else { Speed::List(speeds.into_iter().map(ratio).collect()) };
+    let speed = if is_servers {
+        Speed::Servers(speeds.len())
+    } else {
+        Speed::List(speeds.into_iter().map(ratio).collect::<Vec<_>>().join(", "))
+    };
     Ok(Some(Service { discipline: Discipline::Fcfs, speed, timing: Timing::Exponential { mean: times[0] } }))
 }
 

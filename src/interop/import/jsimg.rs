@@ -76,7 +76,10 @@ fn walk<'a>(
         };
         open.extend(onward.into_iter().filter(|&to| !std::mem::replace(&mut seen[to], true)));
         match visit {
-            Ok(visit) => _ = visits.insert(node, visit),
+            Ok(visit) => {
+                draft.make_room(visit.service.as_ref()).map_err(|error| vec![error])?;
+                visits.insert(node, visit);
+            }
             Err(error) => errors.push(error),
         }
     }

@@ -120,7 +120,7 @@ fn speeds(ranges: &[Range], unit: f64, servers: usize) -> Speed {
                 mean => format!("{} / ({})", wording::number(work), written(mean, &present.to_string())),
             }
         };
-        return Speed::List((1..=length).map(speed).collect());
+        return Speed::List((1..=length).map(speed).collect::<Vec<_>>().join(", "));
     }
     let branch = |pair: &[Range]| format!("if n < {} then {} else ", pair[1].from, written(&pair[0].mean, "n"));
     let mean: String = ranges.windows(2).map(branch).chain([written(&last.mean, "n")]).collect();

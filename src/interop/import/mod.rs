@@ -19,7 +19,7 @@ mod xml;
 use std::sync::Arc;
 
 use crate::lower::Program;
-use crate::source::{Code, Diagnostic, Disk, Origin, Sources, Span, limits, wording};
+use crate::source::{Code, Diagnostic, Disk, Origin, Sources, Span, wording};
 use crate::syntax::format::format;
 use draft::Draft;
 use xml::{Document, Element};
@@ -72,15 +72,7 @@ fn convert(root: Element) -> Result<(String, Vec<Diagnostic>), Vec<Diagnostic>> 
 
 fn finish(draft: Draft) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
     let written = text::write(&draft);
-    let too_long = || {
-        let message = format!("the model would be larger than the limit of {} MiB", limits::SOURCE_BYTES >> 20);
-        Diagnostic::new(Code::Limit, message)
-            .label(draft.span, "")
-            .help("write a model this large with loops and layouts")
-    };
-    if written.text.len() > limits::SOURCE_BYTES {
-        return Err(too_long());
-    }
+    draft.check_length(written.text.len())?;
     let invalid = |error: &Diagnostic| {
         let span = error.span().map_or(draft.span, |span| written.source_of(span.start()));
         let help = match error.code {
@@ -96,9 +88,7 @@ fn finish(draft: Draft) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
     }
     drop(program);
     let model = format(&written.text).map_err(|errors| invalid(&errors[0]))?;
-    if model.len() > limits::SOURCE_BYTES {
-        return Err(too_long());
-    }
+    draft.check_length(model.len())?;
     Ok((model, draft.changes.0))
 }
 

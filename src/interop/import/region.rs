@@ -1,5 +1,8 @@
 //! Finite capacity regions and bounded queues, which become the pool if they bound the whole network.
 
+use std::borrow::Cow;
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashSet;
 
 use super::draft::Draft;
@@ -19,7 +22,7 @@ pub fn apply_regions(parent: Element, draft: &mut Draft) -> Result<(), Diagnosti
         draft.stations.iter().filter(|station| station.service.is_some()).map(|station| &*station.name).collect();
     regions.retain(|&(_, region)| members(region).any(|member| timed.contains(&*member)));
     // The smallest must be the pool, and then the others never fill.
-    regions.sort_by_key(|&(size, region)| (size, std::cmp::Reverse(members(region).count())));
+    regions.sort_by_cached_key(|&(size, region)| (size, Reverse(members(region).count())));
     for (size, region) in regions {
         if draft.size.is_some_and(|most| most <= size) {
             continue;
@@ -36,7 +39,7 @@ pub fn apply_regions(parent: Element, draft: &mut Draft) -> Result<(), Diagnosti
     Ok(())
 }
 
-fn members(region: Element<'_>) -> impl Iterator<Item = std::borrow::Cow<'_, str>> {
+fn members(region: Element<'_>) -> impl Iterator<Item = Cow<'_, str>> {
     region.all("regionNode").filter_map(|member| member.attribute("nodeName"))
 }
 

@@ -84,7 +84,7 @@ impl Written {
         let options = match speed {
             Speed::Servers(1) => time,
             Speed::Servers(servers) => format!("servers {servers} {time}"),
-            Speed::List(speeds) => format!("{time} speedup [{}]", speeds.join(", ")),
+            Speed::List(speeds) => format!("{time} speedup [{speeds}]"),
             Speed::Formula(formula) => format!("{time} speedup(n) {formula}"),
         };
         self.statement(station.span, format!("node {name} {discipline} {options}"));

@@ -74,7 +74,9 @@ fn any_visit_counts_are_kept_by_the_routing() {
 
 #[test]
 fn distributions_keep_their_mean_and_variance() {
-    let cases: [(&str, &[(&str, f64)], f64, f64, bool); 13] = [
+    // JMT's class and parameters, the mean, the variance, and whether only these two are kept.
+    type Case<'a> = (&'a str, &'a [(&'a str, f64)], f64, f64, bool);
+    let cases: [Case; 13] = [
         ("DeterministicDistr", &[("t", 0.25)], 0.25, 0.0, false),
         ("Uniform", &[("min", 1.0), ("max", 3.0)], 2.0, 1.0 / 3.0, false),
         ("Erlang", &[("alpha", 8.0), ("r", 4.0)], 0.5, 1.0 / 16.0, false),

@@ -78,6 +78,22 @@ fn a_model_that_is_wrong_is_refused_where_it_is_wrong() {
 }
 
 #[test]
+fn speeds_that_would_outgrow_a_model_are_refused() {
+    let long = vec!["1"; 499].join("+");
+    let xml = with_ranges(&[(1, &long), (1000, "1")]);
+    let start = xml.find("<node name=\"Dock\"").unwrap();
+    let station = &xml[start..xml.rfind("</node>").unwrap() + "</node>".len()];
+    let copy = |index: usize| {
+        let name = format!("Dock {index}");
+        let routes =
+            format!("<connection source=\"Gate\" target=\"{name}\"/><connection source=\"{name}\" target=\"Exit\"/>");
+        station.replace("Dock", &name) + &routes
+    };
+    let copies: String = (0..10).map(copy).collect();
+    assert_refused(&edit(&xml, "<connection", "<", &(copies + "<")), "larger than the limit of 16 MiB", "Trucks");
+}
+
+#[test]
 fn damaged_and_hostile_xml_is_refused() {
     let entities: String = (1..30).map(|level| format!("<!ENTITY e{level} \"&e{0};&e{0};\">", level - 1)).collect();
     let attributes: String = (0..100_000).map(|index| format!(" a{index}=\"\"")).collect();

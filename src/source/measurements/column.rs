@@ -48,13 +48,16 @@ impl<'a> Column<'_, 'a> {
         let (table, given) = (self.table, Stated { unit: self.unit, clock: None });
         let mut stated = given.or(Stated::in_heading(&table.heading(self.index)));
         let (mut rows, mut row) = (table.rows.clone(), Row::default());
-        let (mut values, mut skipped) = (Vec::new(), 0);
+        let (mut values, mut skipped, mut previous) = (Vec::new(), 0, table.top);
         let (mut clues, mut summary) = (Clues::default(), Summary::default());
         while rows.next_into(&mut row)? {
             if row.number <= table.top {
                 continue;
             }
             self.check_width(&row)?;
+            // In a single column an empty cell is saved as a blank row.
+            skipped += if table.width() == 1 && previous > 0 { row.number - previous - 1 } else { 0 };
+            previous = row.number;
             let text = row.cell(self.index);
             if text.is_empty() {
                 skipped += 1;

@@ -15,7 +15,7 @@ mod summary;
 mod table;
 mod units;
 
-use super::decode;
+use super::{Encoding, decode};
 
 /// The times in one column of a file.
 pub struct Measurements {
@@ -23,7 +23,7 @@ pub struct Measurements {
     pub values: Vec<f64>,
     /// The column's heading, or its position if it has none.
     pub column: String,
-    /// Rows that are not blank but give no time: an empty cell, a repeated header, a closing total.
+    /// Rows that give no time: an empty cell, a repeated header, a closing total.
     pub skipped: usize,
 }
 
@@ -47,9 +47,19 @@ pub fn read(bytes: &[u8], column: Option<&str>, unit: Option<f64>) -> Result<Mea
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
         return Err(DataError::new("it is a workbook or an archive, not a CSV file", SAVE));
     }
-    let (text, _) = decode(bytes).map_err(|reason| DataError::new(reason, SAVE))?;
+    let (text, _) = decode(bytes).or_else(|reason| unpadded(bytes).ok_or(DataError::new(reason, SAVE)))?;
     let table = separator::best_table(&text, column)?;
     column::read(&table, choice::column(&table, column)?, unit)
+}
+
+/// The text of a file that would be plain but for zero bytes, with which databases pad their fields.
+fn unpadded(bytes: &[u8]) -> Option<(String, Encoding)> {
+    let spaced = |&byte: &u8| match byte {
+        0 => Some(b' '),
+        1..=8 | 14..=25 | 0xFE | 0xFF => None,
+        _ => Some(byte),
+    };
+    decode(&bytes.iter().map(spaced).collect::<Option<Vec<u8>>>()?).ok()
 }
 
 #[cfg(test)]

@@ -47,6 +47,7 @@ fn a_file_as_people_save_it_reads_like_the_clean_one() {
             "order,seconds\nA1,7.5\norder,seconds\nA2,10\nA3,12.5\nTotal,30\nMax,12.5\n",
             "order,seconds\nA1,0:00:07.5\nA2,10 s\nA3,12500ms\n",
             "seconds\n7.5\n10\n12.5\n",
+            "order,seconds\nA1\0\0,7.5\0\nA2,10\nA3,12.5\n",
             "seconds\n7,5\n10\n12,5\n",
             "seconds\n7,50\n10,00\n12,50\n",
         ]
@@ -210,6 +211,7 @@ fn the_unit_is_the_cells_then_the_models_then_the_headings() {
 fn rows_without_a_time_are_counted() {
     let found = read(b"order,t\nA0,\nA1,7.5\n\nA2\nA3,10\nAverage:,8.75\n", None, None).unwrap();
     assert_eq!((found.values, found.skipped), (vec![7.5, 10.0], 3));
+    assert_eq!(read(b"Picks\n\nseconds\n7.5\n\n10\n\n", None, None).unwrap().skipped, 1);
 }
 
 #[test]
@@ -239,6 +241,7 @@ fn a_broken_table_is_refused() {
     assert_refused(CLEAN, Some("time"), "its headings are `order` and `seconds`");
     assert_refused("order,seconds\n", Some("seconds"), "column `seconds` holds no times");
     assert_refused(" \n\n", None, "it is empty");
+    assert_refused("\0\u{1}\u{2}\u{3}\0\0", None, "not a text file");
     assert_refused("PK\u{3}\u{4}", None, "workbook");
 }
 
