@@ -9,6 +9,7 @@ use gen_lsp_types::{Position, Range};
 use super::capabilities::Client;
 use super::figures::Figures;
 use super::paths;
+use super::positions::Ruler;
 use super::workspace::Buffers;
 use crate::lower::{Lowered, Outline, Program, SymbolId};
 use crate::source::{Code, Diagnostic, FileId, Origin, SourceFile, Span, limits};
@@ -21,6 +22,7 @@ pub struct Analysis {
     pub buffers: Arc<Buffers>,
     /// For each file of the program; see [`paths::home`].
     pub homes: Vec<Origin>,
+    rulers: Vec<OnceLock<Ruler>>,
     figures: OnceLock<Option<Figures>>,
     outdated: AtomicBool,
 }
@@ -53,7 +55,8 @@ impl Analysis {
             (load(""), Lowered { network: None, outline: Outline::default(), diagnostics: vec![error] })
         });
         let homes = program.sources.files().iter().map(|file| paths::home(&file.origin)).collect();
-        Self { program, lowered, buffers, homes, figures: OnceLock::new(), outdated: AtomicBool::new(false) }
+        let rulers = vec![OnceLock::new(); program.sources.files().len()];
+        Self { program, lowered, buffers, homes, rulers, figures: OnceLock::new(), outdated: AtomicBool::new(false) }
     }
 
     /// Solves the model, the first time.
@@ -92,12 +95,17 @@ impl View {
         self.client.columns.offset(self.source(), position)
     }
 
-    pub fn position(&self, offset: usize) -> Position {
-        self.client.columns.position(self.source(), offset)
+    fn ruler(&self) -> &Ruler {
+        self.analysis.rulers[self.file].get_or_init(|| Ruler::new(self.client.columns, self.source()))
     }
 
+    pub fn position(&self, offset: usize) -> Position {
+        self.ruler().position(self.source(), offset)
+    }
+
+    /// Of a span in this file.
     pub fn range(&self, span: Span) -> Range {
-        self.client.columns.range(&self.program().sources, span)
+        self.ruler().range(self.source(), span)
     }
 
     /// The name under the cursor, or else the one that ends there.

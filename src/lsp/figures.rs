@@ -39,10 +39,19 @@ impl Figures {
         Some(if limit.basis == Basis::Exact { "unstable" } else { "probably unstable" })
     }
 
+    /// Whether the model is outside the method's assumptions, so that approximate figures may be far off.
+    pub fn is_rough(&self) -> bool {
+        self.solution.as_ref().is_some_and(|solution| !solution.warnings.is_empty())
+    }
+
     /// How far to trust the figures, or why there are none.
     pub fn note(&self) -> String {
         match (&self.solution, self.overload()) {
-            (Some(solution), _) => format!("Method `{}`. {}", solution.method, solution.trust),
+            (Some(solution), _) => {
+                let warnings: String =
+                    solution.warnings.iter().take(3).map(|warning| format!("\n- {warning}")).collect();
+                format!("Method `{}`. {}{warnings}", solution.method, solution.trust)
+            }
             (None, Some(verdict)) => format!("The model is {verdict}, so it has no figures."),
             (None, None) => "No quick method solves this model; try `soqnc eval`.".into(),
         }

@@ -9,7 +9,7 @@ use super::hover::markdown;
 use crate::ir::{FigurePath, Network, NodeFigure, SystemFigure};
 use crate::lower::{Outline, Reading, SymbolId, Value};
 use crate::render::Numbers;
-use crate::solve::Figure;
+use crate::solve::{Basis, Figure};
 use crate::source::Span;
 use crate::syntax::ast::{Definition, Expr, ExprKind, Kind, Placement, Share, Statement};
 use crate::syntax::{BaseUnit, Dimension, Unit};
@@ -51,9 +51,10 @@ pub fn hints(view: &View, range: Range) -> Vec<InlayHint> {
             }
         }
     });
+    let is_rough = figures.is_some_and(Figures::is_rough);
     let hint = |(at, label, is_solved): (usize, String, bool)| InlayHint {
         position: view.position(at),
-        label: Label::String(label),
+        label: Label::String(if is_rough && label.contains('~') { label + " (rough)" } else { label }),
         kind: None,
         text_edits: None,
         tooltip: figures.filter(|_| is_solved).map(|figures| Tooltip::MarkupContent(markdown(figures.note()))),
@@ -80,10 +81,11 @@ impl Hinter<'_> {
         match &statement.kind {
             Kind::Route(route) => {
                 let share = Reading { dimension: Dimension::NONE, unit: Some(Unit::of(BaseUnit::Percent)) };
-                for stop in route.stages.iter().flatten().filter(|stop| matches!(stop.share, Share::Rest(_))) {
+                for stop in route.stages.iter().flatten() {
+                    let Share::Rest(word) = stop.share else { continue };
                     let rests = listed(&self.rests, stop.span).map(|rest| Figure::exact(self.outline.rests[rest].1));
                     self.found.extend(
-                        spread(self.outline, rests, share).map(|text| (stop.span.end(), format!("= {text}"), false)),
+                        spread(self.outline, rests, share).map(|text| (word.end(), format!("= {text}"), false)),
                     );
                 }
             }
@@ -143,8 +145,10 @@ impl Hinter<'_> {
         let written = self.view.program().sources.text(condition.span).split_whitespace();
         let index = network.requirements.iter().position(|known| known.text.split_whitespace().eq(written.clone()))?;
         let outcome = figures.solution.as_ref()?.requirements[index];
-        let left = Numbers(self.outline.units).figure(outcome.left?, self.outline.requirements[index]);
-        outcome.right.map(|_| format!("{}: {left}", if outcome.met { "met" } else { "not met" }))
+        let (left, right) = outcome.left.zip(outcome.right)?;
+        let doubt = if left.basis.max(right.basis) == Basis::Exact { "" } else { "probably " };
+        let left = Numbers(self.outline.units).figure(left, self.outline.requirements[index]);
+        Some(format!("{doubt}{}: {left}", if outcome.met { "met" } else { "not met" }))
     }
 
     /// A layout hides its nodes, so a placement shows the one that matters most.

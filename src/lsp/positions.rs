@@ -2,7 +2,7 @@
 
 use gen_lsp_types::{Position, Range};
 
-use crate::source::{SourceFile, Sources, Span};
+use crate::source::{SourceFile, Span};
 
 /// What a column counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -52,16 +52,39 @@ impl Columns {
         let end = end_of(start).map_or(text.len(), |length| start + length);
         start + self.offset_in_line(&text[start..end], position.character)
     }
+}
 
-    pub fn position(self, file: &SourceFile, offset: usize) -> Position {
+/// Finds the column of a byte without reading its line, which may be as long as the file.
+#[derive(Clone)]
+pub struct Ruler {
+    /// The end of each character beyond ASCII, with how many more bytes than columns the text has up to there.
+    surplus: Vec<(u32, u32)>,
+}
+
+impl Ruler {
+    pub fn new(columns: Columns, file: &SourceFile) -> Self {
+        let mut total = 0;
+        let wide = file.text().match_indices(|character: char| !character.is_ascii()).map(|(at, character)| {
+            total += character.len() as u32 - columns.width(character);
+            ((at + character.len()) as u32, total)
+        });
+        Self { surplus: wide.collect() }
+    }
+
+    fn columns_before(&self, offset: usize) -> u32 {
+        let passed = &self.surplus[..self.surplus.partition_point(|&(end, _)| end as usize <= offset)];
+        offset as u32 - passed.last().map_or(0, |&(_, surplus)| surplus)
+    }
+
+    /// `file` is the one that the ruler was made for.
+    pub fn position(&self, file: &SourceFile, offset: usize) -> Position {
         let offset = file.text().floor_char_boundary(offset);
         let line = file.line_of(offset);
         let start = file.line(line).map_or(offset, |line| line.start);
-        Position { line: line as u32, character: self.width(&file.text()[start..offset]) }
+        Position { line: line as u32, character: self.columns_before(offset) - self.columns_before(start) }
     }
 
-    pub fn range(self, sources: &Sources, span: Span) -> Range {
-        let file = sources.file(span.file());
+    pub fn range(&self, file: &SourceFile, span: Span) -> Range {
         Range { start: self.position(file, span.start()), end: self.position(file, span.end()) }
     }
 }

@@ -49,6 +49,7 @@ pub fn serve() -> bool {
         // Edits that are already waiting would make these diagnostics out of date.
         if let Some(server) = server.as_mut().filter(|_| messages.is_empty()) {
             server.publish();
+            server.workspace.free_stale();
         }
         let Ok(message) = messages.recv() else { break };
         match (message, &mut server) {

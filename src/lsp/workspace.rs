@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::analysis::{Analysis, View};
 use super::capabilities::Client;
 use super::paths;
+use super::positions::Ruler;
 use crate::lower::Program;
 use crate::source::{Disk, Loader, Origin, Sources, Span, read_limited};
 
@@ -23,6 +24,8 @@ pub struct Document {
     /// With the line endings that the editor sent.
     pub text: Arc<String>,
     analysis: OnceCell<Arc<Analysis>>,
+    /// The analysis before the last edit. Freeing a large one takes time, so that waits until the editor has its news.
+    stale: Option<Arc<Analysis>>,
 }
 
 pub struct Workspace {
@@ -61,6 +64,7 @@ impl Document {
     fn outdate(&mut self) {
         if let Some(analysis) = self.analysis.take() {
             analysis.outdate();
+            self.stale = Some(analysis);
         }
     }
 }
@@ -70,7 +74,15 @@ impl Workspace {
         self.close(&uri);
         let origin = paths::origin_of(&uri);
         let home = paths::home(&origin);
-        self.documents.push(Document { uri, origin, home, version, text: text.into(), analysis: OnceCell::new() });
+        self.documents.push(Document {
+            uri,
+            origin,
+            home,
+            version,
+            text: text.into(),
+            analysis: OnceCell::new(),
+            stale: None,
+        });
     }
 
     /// Gives whether another open document reads this one.
@@ -114,6 +126,10 @@ impl Workspace {
             document.analysis.get().is_some_and(|analysis| analysis.buffers.was_asked_for(&home))
         };
         self.documents.iter_mut().filter(has_read).map(Document::outdate).count() > 0
+    }
+
+    pub fn free_stale(&mut self) {
+        self.documents.iter_mut().for_each(|document| document.stale = None);
     }
 
     /// Clients differ in which characters of a URI they escape, even from one message to the next.
@@ -166,10 +182,12 @@ impl Workspace {
 
     /// Turns spans into locations, looking up each file's URI once.
     pub fn locator<'a>(&'a self, sources: &'a Sources) -> impl Fn(Span) -> Option<Location> + 'a {
-        let uris: Vec<OnceCell<Option<Uri>>> = vec![OnceCell::new(); sources.files().len()];
+        let known = vec![OnceCell::new(); sources.files().len()];
         move |span| {
-            let uri = uris[span.file()].get_or_init(|| self.uri(&sources.file(span.file()).origin));
-            Some(Location { uri: uri.clone()?, range: self.client.columns.range(sources, span) })
+            let file = sources.file(span.file());
+            let (uri, ruler) =
+                known[span.file()].get_or_init(|| (self.uri(&file.origin), Ruler::new(self.client.columns, file)));
+            Some(Location { uri: uri.clone()?, range: ruler.range(file, span) })
         }
     }
 }

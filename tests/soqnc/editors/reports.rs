@@ -159,3 +159,10 @@ fn an_estimated_limit_is_marked_and_never_simulated() {
     let text = "arrivals rate 0.068/s; pool p size 2; node a, b fcfs mean 10s cv 0; route p -> a -> b -> p;";
     assert_eq!(hints(&mut Editor::with(text), "main.soqn"), ["1 limit ~0.0667/s: probably unstable"]);
 }
+
+#[test]
+fn hints_say_when_the_model_is_outside_the_assumptions() {
+    let text = "arrivals rate 0.02/s; pool p size 2; node a, b fcfs mean 10s cv 0; route p -> a -> b -> p;\nrequire external.wait < 9s;";
+    let hint = hints(&mut Editor::with(text), "main.soqn").pop().unwrap();
+    assert!(hint.starts_with("2 probably met: ~") && hint.ends_with("(rough)"), "{hint}");
+}
