@@ -133,6 +133,7 @@ impl Network {
     }
 }
 
+#[cfg(test)]
 impl Arrivals {
     pub fn poisson(rate: f64) -> Self {
         Self::Stream { rate, gap: Timing::Exponential { mean: 1.0 / rate } }

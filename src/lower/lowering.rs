@@ -7,7 +7,7 @@ use super::trail::{Trail, Trails};
 use super::values::Binding;
 use super::{Lowered, Outline, Program, Setting, SymbolId, graph};
 use crate::ir::{Network, Route};
-use crate::source::{Code, Diagnostic, Diagnostics, Span, limits, wording};
+use crate::source::{Code, Diagnostic, Diagnostics, Label, Origin, Span, limits, wording};
 use crate::syntax::ast::Kind;
 
 pub struct Lowering<'a> {
@@ -71,10 +71,12 @@ impl<'a> Lowering<'a> {
         self.header_statements(program.statements(Program::MAIN));
         self.check_header();
         self.body(program.top_level());
-        let routes = self.routes()?;
-        let network = self.network(routes)?;
+        let routes = self.routes();
+        let is_whole = routes.is_some() && self.draft.nodes.iter().all(Option::is_some);
+        // Even a network with holes shows which figures it lacks.
+        let network = self.network(routes.unwrap_or_default())?;
         self.check_figures(&network);
-        Some(network)
+        is_whole.then_some(network)
     }
 
     /// Expands each layout that nobody placed, with the arguments that have no default unknown.
@@ -130,7 +132,13 @@ impl<'a> Lowering<'a> {
         // Wording a message costs as much as many operations, so a loop full of them ends sooner.
         self.steps += 100;
         if !self.halted && diagnostic.span().is_none_or(|span| self.diagnostics.wants(diagnostic.code, span)) {
-            self.diagnostics.push(self.trails.explain(trail, diagnostic));
+            let mut diagnostic = self.trails.explain(trail, diagnostic);
+            // Nobody can mend the standard library, so the mistake is where their own file leads into it.
+            let is_own = |label: &Label| !matches!(self.program.sources.file(label.span.file()).origin, Origin::Std(_));
+            if let Some(own) = diagnostic.labels.iter().position(is_own) {
+                diagnostic.labels[..=own].rotate_right(1);
+            }
+            self.diagnostics.push(diagnostic);
         }
     }
 

@@ -11,6 +11,8 @@ use crate::source::{Diagnostic, FileId, Label, SourceFile, Sources, limits, word
 /// Characters shown of a source line, and labels shown of a diagnostic.
 const LINE_WIDTH: usize = 160;
 const MOST_LABELS: usize = 12;
+/// A line loses its start if more bytes than this come before its label.
+const LEAD: usize = 120;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Format {
@@ -34,13 +36,25 @@ pub fn render(sources: &Sources, diagnostics: &[Diagnostic], format: Format) -> 
                 let handler = GraphicalReportHandler::new_themed(theme)
                     .with_show_related_as_nested(false)
                     .with_break_words(false);
-                let report = Report::new(sources, diagnostic, true);
+                // miette counts a column in bytes of the excerpt. Where that would be wrong, the file's name carries it.
+                let is_plain = |label: &Label| {
+                    let file = sources.file(label.span.file());
+                    let before = file
+                        .line(file.line_of(label.span.start()))
+                        .map_or("", |line| &file.text()[line.start..label.span.start()]);
+                    before.len() <= LEAD && before.is_ascii()
+                };
+                let view = if diagnostic.labels.first().is_none_or(is_plain) { View::Excerpt } else { View::Pinned };
+                let handler = if view == View::Pinned { handler.without_primary_span_start() } else { handler };
+                let report = Report::new(sources, diagnostic, view);
                 handler
                     .with_wrap_lines(width.is_some())
                     .with_width(width.unwrap_or(80))
                     .render_report(&mut text, &report)
             }
-            Format::Json => JSONReportHandler::new().render_report(&mut text, &Report::new(sources, diagnostic, false)),
+            Format::Json => {
+                JSONReportHandler::new().render_report(&mut text, &Report::new(sources, diagnostic, View::Whole))
+            }
             Format::Short => short(sources, diagnostic, &mut text),
         };
         text.push('\n');
@@ -70,6 +84,15 @@ fn printable(message: &str) -> String {
     shown.chain(message.chars().nth(MOST).map(|_| '…')).collect()
 }
 
+/// How much of its file a report holds.
+#[derive(Clone, Copy, PartialEq)]
+enum View {
+    Whole,
+    Excerpt,
+    /// An excerpt whose name includes the position of its first label.
+    Pinned,
+}
+
 /// A diagnostic as miette takes it. It shows one file, so labels in others become related reports.
 #[derive(Debug)]
 struct Report {
@@ -83,7 +106,7 @@ struct Report {
 }
 
 impl Report {
-    fn new(sources: &Sources, diagnostic: &Diagnostic, clip: bool) -> Self {
+    fn new(sources: &Sources, diagnostic: &Diagnostic, view: View) -> Self {
         // The last labels lead out to the main file, so a long list loses its middle.
         let count = diagnostic.labels.len();
         let labels = diagnostic
@@ -98,7 +121,7 @@ impl Report {
                 None => files.push((label.span.file(), vec![label])),
             }
         }
-        let mut parts = files.iter().map(|(file, labels)| Self::part(sources.file(*file), labels, clip));
+        let mut parts = files.iter().map(|(file, labels)| Self::part(sources, sources.file(*file), labels, view));
         let first = parts.next();
         let (source, labels) = first.map_or((None, Vec::new()), |first| (first.source, first.labels));
         Self {
@@ -112,11 +135,13 @@ impl Report {
         }
     }
 
-    fn part(file: &SourceFile, labels: &[&Label], clip: bool) -> Self {
-        let (text, ranges) = match clip {
-            true => excerpt(file, labels),
-            false => (file.text().to_owned(), labels.iter().map(|label| label.span.range()).collect()),
+    fn part(sources: &Sources, file: &SourceFile, labels: &[&Label], view: View) -> Self {
+        let (text, ranges) = match view {
+            View::Whole => (file.text().to_owned(), labels.iter().map(|label| label.span.range()).collect()),
+            View::Excerpt | View::Pinned => excerpt(file, labels),
         };
+        let (line, column) = sources.position(labels[0].span);
+        let name = if view == View::Pinned { format!("{}:{line}:{column}", file.name()) } else { file.name().into() };
         let label = |(index, (label, range)): (usize, (&&Label, std::ops::Range<usize>))| {
             let text = Some(printable(&label.text)).filter(|text| !text.is_empty());
             if index == 0 {
@@ -130,7 +155,7 @@ impl Report {
             code: None,
             severity: Severity::Advice,
             help: None,
-            source: Some(NamedSource::new(printable(file.name()), text)),
+            source: Some(NamedSource::new(printable(&name), text)),
             labels: labels.iter().zip(ranges).enumerate().map(label).collect(),
             related: Vec::new(),
         }
@@ -152,9 +177,7 @@ fn excerpt(file: &SourceFile, labels: &[&Label]) -> (String, Vec<std::ops::Range
     for (line, at) in focus {
         let Some(whole) = file.line(line) else { break };
         shown.extend(std::iter::repeat_n('\n', line - std::mem::replace(&mut last, line)));
-        let lead = at
-            .filter(|&at| at - whole.start > LINE_WIDTH * 3 / 4)
-            .map_or(whole.start, |at| text.floor_char_boundary(at - 40));
+        let lead = at.filter(|&at| at - whole.start > LEAD).map_or(whole.start, |at| text.floor_char_boundary(at - 40));
         let end = text[lead..whole.end].char_indices().nth(LINE_WIDTH).map_or(whole.end, |(length, _)| lead + length);
         shown.extend((lead > whole.start).then_some('…'));
         let (base, inside) = (shown.len(), |at: usize| at.clamp(lead, end) - lead);

@@ -36,7 +36,8 @@ impl Numbers {
     pub fn figure(self, figure: Figure, reading: Reading) -> String {
         let (value, suffix) = (self.express(figure.value, reading), self.suffix(reading));
         match (figure.basis, figure.half_width.map(|width| self.express(width, reading))) {
-            (_, Some(width)) if width > 0.0 => format!("{}{suffix}", interval(value, width)),
+            // An interval as narrow as rounding belongs to a figure that does not vary.
+            (_, Some(width)) if width > 1e-8 * value.abs() => format!("{}{suffix}", interval(value, width)),
             (basis, _) => {
                 let mut digits = if basis == Basis::Approximate { 3 } else { 4 };
                 // 99.996% must not read as 100%.
@@ -44,7 +45,10 @@ impl Numbers {
                 while is_share && digits < 12 && 1.0 - figure.value > 1e-12 && significant(value, digits) == "100" {
                     digits += 1;
                 }
-                format!("{}{}{suffix}", if basis == Basis::Approximate { "~" } else { "" }, significant(value, digits))
+                match basis {
+                    Basis::Approximate => format!("~{}{suffix}", significant(rounded(value, digits), digits)),
+                    _ => format!("{}{suffix}", significant(value, digits)),
+                }
             }
         }
     }
@@ -66,6 +70,10 @@ pub fn significant(value: f64, digits: i32) -> String {
         return format!("{}e{exponent}", trimmed(mantissa));
     }
     trimmed(&format!("{value:.*}", (digits - 1 - magnitude(value)).max(0) as usize)).into()
+}
+
+fn rounded(value: f64, digits: i32) -> f64 {
+    format!("{value:.*e}", digits as usize - 1).parse().unwrap_or(value)
 }
 
 fn trimmed(number: &str) -> &str {
@@ -96,6 +104,7 @@ mod tests {
         assert_eq!(numbers.figure(Figure::new(82.24839, Basis::Approximate), time), "~82.2 s");
         assert_eq!(numbers.figure(Figure::simulated(82.24839, 1.634), time), "82.2 ± 1.6 s");
         assert_eq!(numbers.figure(Figure::simulated(82.24839, 4.2), time), "82 ± 4 s");
+        assert_eq!(numbers.figure(Figure::new(13403.0, Basis::Approximate), time), "~13400 s");
         assert_eq!(numbers.value(1.713e-56, time), "1.713e-56 s");
         assert_eq!(numbers.value(0.99996, share), "99.996%");
         assert_eq!(numbers.value(1.0, share), "100%");

@@ -56,7 +56,12 @@ pub fn stability(evaluation: &Evaluation) -> Finding {
             shown(evaluation, SystemFigure::PoolUtilization.into(), Figure::new(rate / limit.value, basis))
         },
     );
+    // The simulator gives its likelier verdict, but no waits, when it cannot tell the limit from the arrivals.
+    let is_undecided = solution.stable && solution.get(SystemFigure::Response).is_none();
     let (tone, lead, text) = match (evaluation.network.shape(), load) {
+        (_, Some(_)) if is_undecided => {
+            (Tone::Bad, "Too close to call:", format!("arrivals of {rate} are at the limit of {limit}."))
+        }
         (_, Some(load)) if !solution.stable => {
             (Tone::Bad, "Unstable:", format!("arrivals of {rate} are {load} of the limit of {limit}."))
         }

@@ -2,6 +2,7 @@
 
 use super::evaluation::{Evaluation, Study};
 use super::family::Family;
+use super::size::boundary;
 use crate::ir::{Capacity, Network, Node, NodeFigure, Shape};
 use crate::lower::{Lowered, Outline, Program, Setting};
 use crate::solve::{Basis, Figure, Options, Prepared, Unwatched, keeps_up};
@@ -78,12 +79,14 @@ fn remedy(study: Study, network: &Network, outline: &Outline, visits: &[f64]) ->
     let Some(size) = network.pool.size.filter(|_| overloaded.is_none() || outline.has_formula || !stands_alone) else {
         return overloaded.unwrap_or(Remedy::FewerArrivals { tried: 0 });
     };
-    // Where more depends on the size, each size is compiled and convolved anew; a formula makes convolution quadratic.
-    let affordable = match EFFORT / network.nodes.len() {
-        sizes if stands_alone && !outline.has_formula => sizes,
-        sizes => sizes.isqrt() / if stands_alone { 1 } else { 2 },
-    };
-    let (mut tried, affordable) = (0, affordable.max(size * usize::from(stands_alone)).min(limits::COUNT));
+    if !stands_alone {
+        let most = (8 * size + 64).min(limits::COUNT);
+        return stable_size_near(study, size, most).or(overloaded).unwrap_or(Remedy::FewerArrivals { tried: 0 });
+    }
+    // A formula makes the convolution quadratic in the size.
+    let affordable =
+        if outline.has_formula { (EFFORT / network.nodes.len()).isqrt() } else { EFFORT / network.nodes.len() };
+    let (mut tried, affordable) = (0, affordable.max(size).min(limits::COUNT));
     while tried < affordable {
         let most = (8 * tried.max(8)).min(affordable);
         let family = Family::new(study, Vec::new(), most);
@@ -97,6 +100,13 @@ fn remedy(study: Study, network: &Network, outline: &Outline, visits: &[f64]) ->
     overloaded.unwrap_or(Remedy::FewerArrivals { tried })
 }
 
+/// Where more than the pool depends on its size, each size is a model of its own, so few are tried.
+fn stable_size_near(study: Study, size: usize, most: usize) -> Option<Remedy> {
+    let stability = |size| Family::new(study, Vec::new(), size).stability(size);
+    let size = 1 + boundary(most, size - 1, |below| Ok(stability(below + 1).ok().map(|(stable, _)| stable))).ok()??;
+    Some(Remedy::Size { size, certain: stability(size).ok()?.1 })
+}
+
 impl Remedy {
     /// A sentence without its capital and full stop.
     pub fn advice(self, network: &Network) -> String {
@@ -108,7 +118,7 @@ impl Remedy {
             }
             Self::Size { size, .. } if Some(size) < network.pool.size => {
                 format!(
-                    "so many {} get in each other's way; the smallest pool that is stable has {size}",
+                    "a pool this large congests the network; the smallest that is stable has {size} {}",
                     network.pool.name
                 )
             }

@@ -122,7 +122,12 @@ impl Builder<'_> {
     }
 
     pub fn segments(&self, parts: &Parts, depth: usize) -> Built<Vec<Segment>> {
-        parts.all(Rule::segment).map(|pair| self.segment(pair, depth)).collect()
+        // Most paths have one segment, and a growing vector would keep room for four in each of millions.
+        let mut segments = Vec::with_capacity(1);
+        for pair in parts.all(Rule::segment) {
+            segments.push(self.segment(pair, depth)?);
+        }
+        Ok(segments)
     }
 
     pub fn segment(&self, pair: Pair, depth: usize) -> Built<Segment> {

@@ -1,7 +1,9 @@
 //! The arrivals and the pool, of which a model has one each.
 
+use std::collections::BTreeMap;
+
 use super::draft::{Declared, Role};
-use crate::ir::{Arrivals, Network, Pool, Route, Timing};
+use crate::ir::{Arrivals, Capacity, Discipline, Network, Node, Pool, Route, Timing};
 use crate::lower::lowering::Lowering;
 use crate::lower::{ARRIVAL_RATE, Amount, POOL_SIZE, Program, Quantity, Units, Value};
 use crate::source::{Code, Diagnostic, Span};
@@ -15,7 +17,7 @@ pub struct Header {
     pub pool: Option<Pool>,
     rate_unit: Option<Unit>,
     /// How many nodes have their times in each unit.
-    time_units: std::collections::BTreeMap<BaseUnit, usize>,
+    time_units: BTreeMap<BaseUnit, usize>,
 }
 
 impl Header {
@@ -163,14 +165,23 @@ impl<'a> Lowering<'a> {
         self.header.pool = None;
     }
 
+    /// The network, with a stand-in for each node whose options are wrong.
     pub fn network(&mut self, routes: Vec<Route>) -> Option<Network> {
+        let mut rates = self.outline.requirements.iter().filter(|reading| reading.dimension == Dimension::RATE);
+        self.header.rate_unit = self.header.rate_unit.or_else(|| rates.find_map(|reading| reading.unit));
         self.outline.units = self.header.units();
         let measures = self.finished_measures();
+        let stand_in = || Node {
+            name: "…".into(),
+            discipline: Discipline::Fcfs,
+            capacity: Capacity::Servers(1),
+            timing: Timing::Exponential { mean: 1.0 },
+        };
         let draft = &mut self.draft;
         Some(Network {
             arrivals: self.header.arrivals.clone()?,
             pool: self.header.pool.clone()?,
-            nodes: draft.nodes.drain(..).collect::<Option<_>>()?,
+            nodes: draft.nodes.drain(..).map(|node| node.unwrap_or_else(stand_in)).collect(),
             routes: routes.into(),
             passages: draft.passages.drain(..).collect(),
             quantiles: draft.quantiles.drain(..).collect(),

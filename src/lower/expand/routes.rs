@@ -172,7 +172,11 @@ impl<'a> Lowering<'a> {
             });
             Some((segment, indices.collect::<Option<_>>()?))
         };
-        segments.iter().map(step).collect::<Option<_>>().map(Address)
+        let mut steps = Vec::with_capacity(segments.len());
+        for found in segments.iter().map(step) {
+            steps.push(found?);
+        }
+        Some(Address(steps))
     }
 
     /// All that an address names, starting in the current instance. Its last name is a measure or a place.

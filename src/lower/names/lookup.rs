@@ -25,9 +25,11 @@ impl<'a> Resolver<'a> {
 
     /// The value of this name in the blocks around the current statement, its body or its file.
     pub(super) fn visible_value(&self, name: &str) -> Option<SymbolId> {
-        let local = self.blocks.iter().rev().chain(self.own_measures()).find_map(|table| table.get(name));
+        let local = self.blocks.iter().rev().find_map(|table| table.get(name));
+        let measure = self.own_measures().and_then(|measures| measures.get(name));
         let in_file = self.files[self.file].values.get(name);
-        local.or(in_file.filter(|&&value| self.layout.is_none() || self.kind(value) == SymbolKind::Let)).copied()
+        let in_file = in_file.filter(|&&value| self.layout.is_none() || self.kind(value) == SymbolKind::Let);
+        local.or(if self.in_measure { measure.or(in_file) } else { in_file.or(measure) }).copied()
     }
 
     fn file_of(&self, import: SymbolId) -> Option<FileId> {

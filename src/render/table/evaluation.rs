@@ -9,7 +9,10 @@ use crate::study::{Evaluation, Remedy};
 
 pub fn evaluation(evaluation: &Evaluation, remedy: Option<Remedy>, style: Style) -> String {
     let findings = verdict::findings(evaluation, remedy).iter().map(|finding| style.finding(finding)).collect();
-    let body = evaluation.solution.stable.then(|| [headline(evaluation, style), nodes::table(evaluation, style)]);
+    let body = evaluation
+        .solution
+        .get(SystemFigure::Response)
+        .map(|_| [headline(evaluation, style), nodes::table(evaluation, style)]);
     sections([findings].into_iter().chain(body.into_iter().flatten()).chain([footer(evaluation, style)]))
 }
 
@@ -54,14 +57,12 @@ pub(super) fn footer(evaluation: &Evaluation, style: Style) -> String {
         .filter_map(|path: FigurePath| solution.get(path))
         .map(|f| f.basis)
         .collect();
-    let marks = [
-        (Basis::Approximate, "~ marks an approximate figure"),
-        (Basis::Simulated, "± gives a simulated figure's 95% interval"),
-    ];
-    let marks: Vec<_> = marks.into_iter().filter(|(basis, _)| bases.contains(basis)).map(|(_, mark)| mark).collect();
-    if !marks.is_empty() {
-        text += &format!("{}; the others are exact.\n", marks.join(", and "));
-    }
+    text += match (bases.contains(&Basis::Approximate), bases.contains(&Basis::Simulated)) {
+        (true, true) => "~ marks an approximate figure, and ± a simulated one; the others are exact.\n",
+        (true, false) => "~ marks an approximate figure; the others are exact.\n",
+        (false, true) => "Figures without ± are exact.\n",
+        (false, false) => "",
+    };
     text.extend(verdict::datasets(evaluation).map(|line| line + "\n"));
     text.extend(solution.warnings.iter().map(|warning| style.warning(warning)));
     text

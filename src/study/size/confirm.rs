@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::boundary;
 use super::scan::{Scan, is_debatable};
 use crate::ir::SystemFigure;
 use crate::solve::{self, Method, Monitor, Options, Solution};
 use crate::source::{Diagnostic, wording};
+
 use crate::study::evaluation::{Evaluation, Point};
 use crate::study::family::Family;
 
@@ -28,33 +30,6 @@ fn is_close(solution: &Solution) -> bool {
     solution.requirements.iter().filter_map(|outcome| outcome.left.zip(outcome.right)).any(|(left, right)| {
         (left.value - right.value).abs() < 1.3 * (left.half_width.unwrap_or(0.0) + right.half_width.unwrap_or(0.0))
     })
-}
-
-/// The first of `count` positions at which `holds` does, looking outward from `start` in steps that
-/// grow, then bisecting. It takes `holds` to fail and then hold around `start`. `None` from `holds` gives up.
-fn boundary(
-    count: usize,
-    start: usize,
-    mut holds: impl FnMut(usize) -> Result<Option<bool>, Diagnostic>,
-) -> Result<Option<usize>, Diagnostic> {
-    let (mut failing, mut holding) = (None::<usize>, None::<usize>);
-    let mut next = start;
-    for round in 0usize.. {
-        match holds(next)? {
-            Some(true) => holding = Some(next),
-            Some(false) => failing = Some(next),
-            None if holding.is_none() => break,
-            None => failing = Some(next),
-        }
-        let stride = 1 << round.saturating_sub(2).min(30);
-        next = match (failing, holding) {
-            (Some(low), Some(high)) if high - low > 1 => low.midpoint(high),
-            (Some(low), None) if low + 1 < count => (low + stride).min(count - 1),
-            (None, Some(high)) if high > 0 => high.saturating_sub(stride),
-            _ => break,
-        };
-    }
-    Ok(holding)
 }
 
 impl<'a> Judge<'a> {

@@ -5,6 +5,7 @@
 //! for, its answer is only the start of a search by `exact` or `sim`.
 
 mod bound;
+mod boundary;
 mod confirm;
 mod scan;
 
@@ -16,6 +17,7 @@ use super::{Grid, Remedy};
 use crate::lower::Setting;
 use crate::solve::Method;
 use crate::source::{Code, Diagnostic, limits, wording};
+pub(super) use boundary::boundary;
 use confirm::Judge;
 use scan::Scan;
 
