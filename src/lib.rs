@@ -23,6 +23,8 @@
 
 mod api;
 mod cli;
+#[cfg(test)]
+mod fuzz;
 mod interop;
 mod ir;
 mod lower;

@@ -11,12 +11,14 @@ mod lowering;
 mod names;
 mod outline;
 mod program;
+#[cfg(test)]
+mod reference;
 mod settings;
 mod trail;
 mod values;
 
 pub use expand::absence;
-pub use names::{Symbol, SymbolId, SymbolKind, Symbols};
+pub use names::{Symbol, SymbolId, SymbolKind};
 pub use outline::{Dataset, Outline, Param, Reading, Units};
 pub use program::{Lowered, Program, Question};
 pub use settings::{ARRIVAL_RATE, POOL_SIZE, Setting};
