@@ -12,7 +12,7 @@ pub mod samples;
 mod term;
 mod timing;
 
-pub use chain::{Chain, TooManyLinks};
+pub use chain::Chain;
 pub use figure::{FigurePath, NodeFigure, SystemFigure};
 pub use network::{Arrivals, Capacity, Discipline, Network, Node, Place, Pool, Route, Shape};
 pub use term::{Duration, Measure, Operation, Passage, Quantile, Requirement, Term, Until};

@@ -180,16 +180,6 @@ impl<'a> Sweep<'a> {
         Ok(())
     }
 
-    /// All the points at once, for a sweep that is known to be small.
-    pub fn collect(&self) -> Vec<Point> {
-        let mut points = Vec::new();
-        let Ok(()) = self.run(|batch| {
-            points.extend(batch);
-            Ok::<_, std::convert::Infallible>(())
-        });
-        points
-    }
-
     fn options(&self, point: usize) -> Options {
         self.study.options_for(self.method, point as u64)
     }

@@ -83,8 +83,8 @@ pub fn resolve(sources: &Sources, modules: &[Module], diagnostics: &mut Diagnost
         has_pool: false,
     };
     for pass in [Resolver::declare_file, Resolver::declare_bodies, Resolver::walk_file] {
-        for file in 0..modules.len() {
-            resolver.file = if modules[file].is_question { Program::MAIN } else { file };
+        for (file, module) in modules.iter().enumerate() {
+            resolver.file = if module.is_question { Program::MAIN } else { file };
             pass(&mut resolver, file);
         }
     }

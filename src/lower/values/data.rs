@@ -16,11 +16,12 @@ use crate::syntax::ast::Expr;
 
 /// A file, a column and the bits of a unit.
 type Request = (PathBuf, Option<Arc<str>>, Option<u64>);
+type Contents = Result<(Timing, Dataset), DataError>;
 
 /// The data files of a program, each read once however many points a sweep has.
 pub struct DataFiles {
     loader: Arc<dyn Loader>,
-    read: Mutex<FxHashMap<Request, Result<(Timing, Dataset), DataError>>>,
+    read: Mutex<FxHashMap<Request, Contents>>,
 }
 
 impl DataFiles {
@@ -28,7 +29,7 @@ impl DataFiles {
         Self { loader, read: Mutex::default() }
     }
 
-    fn get(&self, request: Request, written: &str) -> Result<(Timing, Dataset), DataError> {
+    fn get(&self, request: Request, written: &str) -> Contents {
         let mut read = self.read.lock().unwrap_or_else(PoisonError::into_inner);
         let load = |(path, column, unit): &Request| {
             let bytes = self.loader.read(path, limits::DATA_BYTES).map_err(|error| DataError {
