@@ -49,7 +49,6 @@ pub fn serve() -> bool {
         // Edits that are already waiting would make these diagnostics out of date.
         if let Some(server) = server.as_mut().filter(|_| messages.is_empty()) {
             server.publish();
-            server.workspace.free_stale();
         }
         let Ok(message) = messages.recv() else { break };
         match (message, &mut server) {
@@ -98,6 +97,8 @@ impl Server {
     }
 
     fn finish(&mut self) {
+        // A refresh would only bring requests that come too late.
+        self.needs_refresh = false;
         self.publish();
         let (done, finished) = bounded::<()>(0);
         self.solver.send(Box::new(move || drop(done))).ok();
@@ -141,7 +142,10 @@ impl Server {
                 workspace.change(&uri, changed.version, content_changes) || workspace.documents.len() > 1
             }
             "textDocument/didClose" => workspace.close(&uri_in(&params)?),
-            "textDocument/didSave" => workspace.save(&uri_in(&params)?),
+            "textDocument/didSave" => {
+                workspace.save(&uri_in(&params)?);
+                false
+            }
             "workspace/didChangeWatchedFiles" => {
                 let changes = parsed::<lsp::DidChangeWatchedFilesParams>(params)?.changes;
                 changes.iter().filter(|change| workspace.touch(&change.uri)).count() > 0

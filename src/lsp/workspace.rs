@@ -24,8 +24,6 @@ pub struct Document {
     /// With the line endings that the editor sent.
     pub text: Arc<String>,
     analysis: OnceCell<Arc<Analysis>>,
-    /// The analysis before the last edit. Freeing a large one takes time, so that waits until the editor has its news.
-    stale: Option<Arc<Analysis>>,
 }
 
 pub struct Workspace {
@@ -64,7 +62,6 @@ impl Document {
     fn outdate(&mut self) {
         if let Some(analysis) = self.analysis.take() {
             analysis.outdate();
-            self.stale = Some(analysis);
         }
     }
 }
@@ -74,15 +71,7 @@ impl Workspace {
         self.close(&uri);
         let origin = paths::origin_of(&uri);
         let home = paths::home(&origin);
-        self.documents.push(Document {
-            uri,
-            origin,
-            home,
-            version,
-            text: text.into(),
-            analysis: OnceCell::new(),
-            stale: None,
-        });
+        self.documents.push(Document { uri, origin, home, version, text: text.into(), analysis: OnceCell::new() });
     }
 
     /// Gives whether another open document reads this one.
@@ -113,10 +102,10 @@ impl Workspace {
     }
 
     /// Where no files are watched, saving is how the user gets a change on disk noticed.
-    pub fn save(&mut self, uri: &Uri) -> bool {
-        let Some(index) = self.index(uri) else { return self.touch(uri) };
-        self.documents[index].outdate();
-        true
+    pub fn save(&mut self, uri: &Uri) {
+        if let Some(index) = self.index(uri) {
+            self.documents[index].outdate();
+        }
     }
 
     /// Outdates whatever has read this file, or tried to. Gives whether anything has.
@@ -126,10 +115,6 @@ impl Workspace {
             document.analysis.get().is_some_and(|analysis| analysis.buffers.was_asked_for(&home))
         };
         self.documents.iter_mut().filter(has_read).map(Document::outdate).count() > 0
-    }
-
-    pub fn free_stale(&mut self) {
-        self.documents.iter_mut().for_each(|document| document.stale = None);
     }
 
     /// Clients differ in which characters of a URI they escape, even from one message to the next.

@@ -85,3 +85,12 @@ end)
 vim.cmd("silent wall")
 local checked = vim.system({ vim.env.SOQNC, "check", folder .. "/model.soqn" }):wait()
 assert(checked.code == 0, checked.stderr)
+
+local client = vim.lsp.get_clients({ name = "soqn" })[1]
+for buffer in pairs(client.attached_buffers) do
+  vim.lsp.buf_detach_client(buffer, client.id)
+end
+client:stop()
+await("the server has shut down", function()
+  return vim.lsp.get_client_by_id(client.id) == nil
+end)
