@@ -17,25 +17,25 @@ const KEYSTROKE: Duration = Duration::from_millis(30);
 
 fn main() {
     let example = |name| fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(name)).unwrap();
-    println!("Milliseconds from an edit to the answer: median (slowest) of {EDITS} edits.\n");
-    println!(
-        "{:<16}{:>7}{:>16}{:>16}{:>8}{:>16}{:>16}",
-        "model", "lines", "diagnostics", "with a typo", "target", "hints", "completion"
-    );
+    println!("Milliseconds from an edit to the answer: median (slowest) of {EDITS} edits.");
+    println!("`processor` is the mean time that the server ran per edit for diagnostics, without waits for a core.\n");
+    let row = |name: &str, cells: [&str; 7]| println!("{name:<16}{}", cells.map(|cell| format!("{cell:>16}")).concat());
+    row("model", ["lines", "target", "diagnostics", "processor", "with a typo", "hints", "completion"]);
     for (name, text, target) in [
         ("rmfs.soqn", example("rmfs.soqn"), 20),
         ("warehouse.soqn", example("warehouse.soqn"), 20),
         ("generated", long_model(), 200),
     ] {
         let mut editor = Editor::open(&text);
+        let before = editor.processor_time();
         let diagnostics = measure(|edit| assert_eq!(editor.diagnose(&format!("{};", 20 + edit % 2)), 0));
+        let used = editor.processor_time().zip(before).map(|(after, before)| (after - before) / EDITS as f64);
+        let used = used.map_or("unknown".into(), |used| format!("{used:.1}"));
         let typo = measure(|edit| assert_ne!(editor.diagnose(&format!("{} +;", 20 + edit % 2)), 0));
         let hints = measure(|edit| editor.ask_after(&format!("{};", 20 + edit % 2), "inlayHint"));
         let completion = measure(|edit| editor.ask_after(&format!("{} + ", 20 + edit % 2), "completion"));
-        println!(
-            "{name:<16}{:>7}{diagnostics:>16}{typo:>16}{target:>8}{hints:>16}{completion:>16}",
-            text.lines().count()
-        );
+        let [lines, target] = [text.lines().count(), target].map(|number| number.to_string());
+        row(name, [&lines, &target, &diagnostics, &used, &typo, &hints, &completion]);
     }
 }
 
@@ -92,6 +92,12 @@ impl Editor {
         client.wait_for(|message| message["params"]["version"] == 0);
         let line = text.lines().position(|line| line.starts_with(Self::PARAM)).unwrap();
         Self { client, uri, version: 0, line, _folder: folder }
+    }
+
+    /// Milliseconds that the thread which compiles has run. Only Linux tells.
+    fn processor_time(&self) -> Option<f64> {
+        let statistics = fs::read_to_string(format!("/proc/{}/schedstat", self.client.server.id())).ok()?;
+        Some(statistics.split(' ').next()?.parse::<f64>().ok()? / 1e6)
     }
 
     fn at(&self, column: usize) -> Value {
