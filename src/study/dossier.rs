@@ -98,6 +98,9 @@ pub fn dossier(study: Study, compiled: Compiled) -> Result<Dossier, Diagnostic> 
                 None => (0.5 * rate, 2.0 * rate),
             };
             let rates = (0..count).map(|index| least + (most - least) * index as f64 / (count - 1) as f64);
+            // A model that is past the end of the curve, but stable, extends it.
+            let is_past = rate > most && dossier.evaluation.solution.stable && load >= Dossier::HIGHEST_LOAD;
+            let rates = rates.chain(is_past.then_some(rate));
             rates.map(|rate| Value::Number(Quantity::of(Amount::Known(rate), Dimension::RATE))).collect()
         });
     }
@@ -141,38 +144,39 @@ impl Dossier {
     /// `values` gives so many values of the input, at which the load is at most so high.
     fn curve(&self, study: Study, input: &str, points: usize, values: impl Fn(usize, f64) -> Vec<Value>) -> Curve {
         let grid = |values: Vec<Value>| Grid { axes: vec![Axis { name: input.into(), values }] };
-        let (mut grid, sparse) =
+        let (grid, sparse) =
             (grid(values(points, Self::HIGHEST_LOAD)), grid(values(SIMULATED_POINTS.min(points), SIMULATED_LOAD)));
         if grid.points() == 0 {
             return Curve::default();
         }
-        let mut options = study.options.clone();
+        let Evaluation { network, solution, visits, .. } = &self.evaluation;
         // `auto` takes `exact` only where a whole curve of it is quick.
-        if options.method == Method::Exact {
-            options.method = Method::Auto;
+        let method = match (study.options.method, solution.method) {
+            (Method::Exact, _) => Method::Auto,
+            (Method::Auto, Method::Refined) if solution.stable => Method::Refined,
+            (asked, _) => asked,
+        };
+        let options = Options { method, ..study.options.clone() };
+        match Sweep::plan(Study { options: &options, ..study }, &grid) {
+            Ok(sweep) if sweep.method == Method::Sim => {}
+            plan => return sample(plan),
         }
-        let mut is_rough = false;
-        if Sweep::plan(Study { options: &options, ..study }, &grid).is_ok_and(|sweep| sweep.method == Method::Sim) {
-            let Evaluation { network, solution, visits, .. } = &self.evaluation;
-            let customers = SIMULATED_VISITS / (1.0 + visits.iter().sum::<f64>());
-            let flow = solution.value(SystemFigure::Throughput).or(solution.value(SystemFigure::MaxArrivalRate));
-            let work: f64 = network.nodes.iter().zip(visits).map(|(node, visits)| visits * node.timing.mean()).sum();
-            is_rough = sparse.points() == 0 || customers < CUSTOMERS_EACH * (flow.unwrap_or(0.0) * work).max(5.0);
-            if is_rough {
-                options.method = Method::Refined;
-            } else {
-                let customers = Some(options.customers.unwrap_or(u64::MAX).min(customers as u64));
-                let keep_exact = options.method == Method::Auto;
-                (grid, options) = (sparse, Options { method: Method::Sim, customers, keep_exact, ..options });
-            }
+        let customers = SIMULATED_VISITS / (1.0 + visits.iter().sum::<f64>());
+        let flow = solution.value(SystemFigure::Throughput).or(solution.value(SystemFigure::MaxArrivalRate));
+        let work: f64 = network.nodes.iter().zip(visits).map(|(node, visits)| visits * node.timing.mean()).sum();
+        if sparse.points() == 0 || customers < CUSTOMERS_EACH * (flow.unwrap_or(0.0) * work).max(5.0) {
+            let options = Options { method: Method::Refined, ..options };
+            return Curve { is_rough: true, ..sample(Sweep::plan(Study { options: &options, ..study }, &grid)) };
         }
-        Curve { is_rough, ..sample(Study { options: &options, ..study }, &grid) }
+        let customers = Some(options.customers.unwrap_or(u64::MAX).min(customers as u64));
+        let options = Options { customers, ..study.options_for(Method::Sim, 0) };
+        sample(Sweep::plan(Study { options: &options, ..study }, &sparse))
     }
 }
 
-fn sample(study: Study, grid: &Grid) -> Curve {
+fn sample(plan: Result<Sweep, Diagnostic>) -> Curve {
     let mut curve = Curve { method: Method::ProductForm, ..Curve::default() };
-    let run = Sweep::plan(study, grid).and_then(|sweep| {
+    let run = plan.and_then(|sweep| {
         sweep.run(|points| {
             for point in points {
                 match point.result {

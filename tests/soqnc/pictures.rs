@@ -55,7 +55,7 @@ fn groups<'a>(document: &'a Document, class: &'a str) -> impl Iterator<Item = No
 fn dot_and_mermaid_describe_the_network() {
     insta::assert_snapshot!(draw(SMALL, "--format dot"), @r##"
     digraph network {
-        graph [fontname="Helvetica", fontsize=11, fontcolor="#59656f", labeljust=l];
+        graph [fontname="Helvetica", fontsize=11, fontcolor="#59656f", labeljust=l, newrank=true];
         node [fontname="Helvetica", fontsize=11, color="#1f2933"];
         edge [fontname="Helvetica", fontsize=10, color="#87929d"];
         n0 [label="external queue\n6/h arrive, room for 2", shape=box, style=dashed];

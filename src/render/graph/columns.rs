@@ -16,6 +16,8 @@ const PADDING: f64 = 12.0;
 pub const BACK_OFFSET: f64 = 34.0;
 /// What a crossing costs, in pixels of width.
 const CROSSING: f64 = 400.0;
+/// The best of so many swaps is taken, as the first that helps may lead to a dead end.
+const CHOICES: usize = 8;
 const RELAXATIONS: usize = 40;
 /// Cells placed, over all the orders tried.
 const EFFORT: usize = 100_000;
@@ -113,19 +115,19 @@ impl<'a> Problem<'a> {
     fn search(&self, mut keys: Vec<usize>, trials: usize) -> (Columns, f64) {
         let mut best = self.solve(&keys);
         let (mut least, mut failures) = (self.cost(&best), 0);
-        for next in 0..trials {
+        for first in (0..trials).step_by(CHOICES) {
             if failures >= best.neighbours.len() {
                 break;
             }
-            let (a, b) = best.neighbours[next % best.neighbours.len()];
-            keys.swap(a, b);
-            let trial = self.solve(&keys);
-            let cost = self.cost(&trial);
-            if cost < least - 1.0 {
-                (best, least, failures) = (trial, cost, 0);
-            } else {
+            let trial = |next: usize| {
+                let ((a, b), mut keys) = (best.neighbours[next % best.neighbours.len()], keys.clone());
                 keys.swap(a, b);
-                failures += 1;
+                let columns = self.solve(&keys);
+                (self.cost(&columns), columns, keys)
+            };
+            match (first..first + CHOICES).map(trial).min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some(found) if found.0 < least - 1.0 => ((least, best, keys), failures) = (found, 0),
+                _ => failures += CHOICES,
             }
         }
         (best, least)

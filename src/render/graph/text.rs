@@ -49,7 +49,7 @@ fn dot_text(text: &str) -> String {
 
 pub fn dot(diagram: &Diagram) -> String {
     let mut text = String::from("digraph network {\n");
-    put!(text, "    graph [fontname=\"Helvetica\", fontsize=11, fontcolor=\"{MUTED}\", labeljust=l];\n");
+    put!(text, "    graph [fontname=\"Helvetica\", fontsize=11, fontcolor=\"{MUTED}\", labeljust=l, newrank=true];\n");
     put!(text, "    node [fontname=\"Helvetica\", fontsize=11, color=\"{INK}\"];\n");
     put!(text, "    edge [fontname=\"Helvetica\", fontsize=10, color=\"{LINE}\"];\n");
     nested(diagram, |indent, line| match line {

@@ -8,7 +8,7 @@ use crate::render::markup::{dashed, filled, flow, outlined, stroke};
 use crate::solve::Figure;
 
 const HEIGHT: f64 = 190.0;
-/// A curve with more points than this shows no dots.
+/// A chart with more inputs than this shows no dots.
 const MOST_DOTS: usize = 34;
 const SHADE: &str = "#eef0f3";
 
@@ -149,7 +149,9 @@ impl Chart {
                 let y = area.point(0.0, level).1;
                 svg.line([(frame.left, y), (frame.right(), y)], &dashed(INK, 1.2, "5 4"));
             }
-            self.series.iter().for_each(|series| svg.group("curve", &series.name, |svg| curve(svg, &area, series)));
+            self.series.iter().for_each(|series| {
+                svg.group("curve", &series.name, |svg| curve(svg, &area, series, self.inputs.len() <= MOST_DOTS))
+            });
             if let Some((_, mark)) = self.focus {
                 focus(svg, area.point(mark.x, mark.y));
             }
@@ -189,8 +191,7 @@ fn levels(svg: &mut Svg, area: &Area) {
     }
 }
 
-fn curve(svg: &mut Svg, area: &Area, series: &Series) {
-    let has_dots = series.marks.len() <= MOST_DOTS;
+fn curve(svg: &mut Svg, area: &Area, series: &Series, has_dots: bool) {
     for run in series.marks.split(Option::is_none).filter(|run| !run.is_empty()) {
         let marks = || run.iter().flatten();
         let edge = |side: f64| marks().map(move |mark| area.point(mark.x, mark.y + side * mark.margin));

@@ -18,7 +18,7 @@ pub struct Axis {
     pub suffix: String,
     /// Where the values are not numbers: the names of 0, 1, 2 and so on.
     pub names: Vec<String>,
-    /// Keeps a figure's scale linear, however far apart its values are.
+    /// Keeps a figure's scale linear and from 0, whatever its values.
     pub is_linear: bool,
 }
 
@@ -73,7 +73,7 @@ impl Scale {
         let size = least.abs().max(most.abs());
         match size {
             _ if size < 1.0 / HUGE => Self::linear(axis, 0.0, 1.0, 1.0, true),
-            _ if most - least > 0.5 * size || most - least < 1e-6 * size => {
+            _ if axis.is_linear || most - least > 0.5 * size || most - least < 1e-6 * size => {
                 Self::linear(axis, least.min(0.0), most.max(0.0), 6.0, false)
             }
             _ => Self::linear(axis, least, most, 6.0, false),

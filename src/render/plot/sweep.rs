@@ -50,7 +50,8 @@ struct Run {
 }
 
 impl<'a> SweepPlot<'a> {
-    pub fn new(grid: &'a Grid, mut columns: Columns, numbers: Numbers) -> Self {
+    /// `methods` is how many will run.
+    pub fn new(grid: &'a Grid, mut columns: Columns, numbers: Numbers, methods: usize) -> Self {
         let is_numeric = |axis: usize| grid.axes[axis].values.iter().all(|value| value.number().is_some());
         let suits =
             |&axis: &usize| (is_numeric(axis) && grid.axes[axis].values.len() > 1, grid.axes[axis].values.len());
@@ -80,7 +81,7 @@ impl<'a> SweepPlot<'a> {
         if shown < combinations {
             notes.push(format!("{shown} of {} are drawn.", wording::counted(combinations, "curve")));
         }
-        let mut panels = panels(&columns.list, shown == 1);
+        let mut panels = panels(&columns.list, shown * methods == 1);
         let all = columns.list.len();
         let drawn = panels.iter().flatten().count();
         if drawn < all {
@@ -169,8 +170,7 @@ impl<'a> SweepPlot<'a> {
                 ];
                 let name = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ");
                 // Nodes that fare alike would hide each other's curves.
-                let is_twin =
-                    |other: &&mut Series| self.runs.len() == 1 && columns.len() > 1 && coincide(&other.marks, &marks);
+                let is_twin = |other: &&mut Series| columns.len() > 1 && coincide(&other.marks, &marks);
                 if let Some(twin) = series.iter_mut().find(is_twin) {
                     twin.name += &format!(", {name}");
                     continue;
@@ -185,11 +185,13 @@ impl<'a> SweepPlot<'a> {
             (_, Some(figure)) => verdict::label(figure).into(),
             _ => first.path.trim_start_matches("measures.").into(),
         };
+        let mut distinct = inputs.concat();
+        distinct.dedup();
         let is_unstable = |slot: usize| self.runs[0].stability[slot] == [true, false];
         Chart {
             x: self.x.clone(),
             y: Axis::new(title, self.numbers.suffix(first.reading)),
-            inputs: inputs.concat(),
+            inputs: distinct,
             series,
             unstable: Chart::ranges(inputs, is_unstable),
             ..Chart::default()
@@ -222,14 +224,14 @@ impl<'a> SweepPlot<'a> {
                 let bottom = chart.draw(&mut svg, (left, top), each);
                 legend(&mut svg, &own, (left, bottom), each)
             };
-            top = row.iter().enumerate().map(draw).fold(0.0, f64::max) + 10.0;
+            top = row.iter().enumerate().map(draw).fold(0.0, f64::max) + 16.0;
         }
         for key in charts.iter().flat_map(Chart::keys).filter(is_shared) {
             if !shared.contains(&key) {
                 shared.push(key);
             }
         }
-        top = legend(&mut svg, &shared, (MARGIN, top - 8.0), inner) + 2.0;
+        top = legend(&mut svg, &shared, (MARGIN, top - 14.0), inner) + 2.0;
         for note in self.notes.iter().cloned().chain(self.caveats()) {
             top = svg.paragraph((MARGIN, top), inner, Font::SMALL, &note);
         }
@@ -241,8 +243,11 @@ impl<'a> SweepPlot<'a> {
         let invalid =
             invalid.map(|count| format!("Left out: {} that could not be evaluated.", wording::counted(count, "point")));
         let is_cut = self.runs.iter().any(|run| run.taken < self.grid.points());
-        let warnings =
-            self.runs.iter().filter_map(|run| run.warning.as_ref()).map(|warning| format!("Warning: {warning}."));
+        let warnings = self
+            .runs
+            .iter()
+            .filter_map(|run| run.warning.as_ref())
+            .map(|warning| format!("Warning: {}.", warning.replace('`', "")));
         invalid.into_iter().chain(is_cut.then(|| "The sweep was interrupted.".into())).chain(warnings)
     }
 }

@@ -178,7 +178,9 @@ pub fn by_size(page: &mut Page, Dossier { evaluation, limits, by_size, .. }: &Do
         if backlog.is_none() {
             text += " The queue stays finite only where the stability limit is above the arrivals.";
         }
-        if backlog.is_none() && !is_estimate {
+        if is_estimate {
+            text += " The limit's curve is an estimate that takes all times as exponential.";
+        } else if backlog.is_none() {
             let spans: Vec<_> = limits.iter().map(|&(size, _)| [size; 2]).collect();
             chart.unstable = Chart::ranges(&spans, |index| !keeps_up(rate, limits[index].1.value));
             for other in &mut charts {

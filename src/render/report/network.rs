@@ -126,7 +126,7 @@ pub fn bottleneck(page: &mut Page, evaluation: &Evaluation) {
     rows.sort_by(|a, b| b.2.1.value.total_cmp(&a.2.1.value));
     let full = rows.first().map_or(1.0, |row| row.2.1.value.max(1.0));
     page.section("bottleneck", "The bottleneck", |page| {
-        let mut text = format!("No queue has more work for its capacity than {}, so that is where growing traffic piles up.", network.nodes[slowest].name);
+        let mut text = format!("No queue has more work for its capacity than {}, so it sets the ceiling on throughput.", network.nodes[slowest].name);
         if let (Some(pool), Some(node)) = (solution.value(SystemFigure::PoolUtilization), load(evaluation, slowest))
             && pool > node.value
             && matches!(network.shape(), Shape::SemiOpen { .. })

@@ -114,13 +114,20 @@ fn tiles(page: &mut Page, evaluation: &Evaluation) {
         for (name, value) in &tiles {
             page.element("div", |page| {
                 page.text("dt", name);
-                page.text("dd", value);
+                page.element("dd", |page| put!(page.html, "{}", with_small_margin(value)));
             });
         }
     });
     let marks = [('~', "~ marks an approximate figure."), ('±', "± gives a simulated figure's 95% interval.")];
     let marks = marks.iter().filter(|(mark, _)| tiles.iter().any(|(_, value)| value.contains(*mark)));
     marks.for_each(|(_, meaning)| page.note(meaning));
+}
+
+/// A figure as HTML, in which the half-width of its interval is in small print.
+fn with_small_margin(figure: &str) -> String {
+    let Some((value, rest)) = figure.split_once(" ± ") else { return Escaped(figure).to_string() };
+    let (margin, unit) = rest.split_at(rest.find([' ', '/', '%']).unwrap_or(rest.len()));
+    format!("{}{} <small>±&nbsp;{}</small>", Escaped(value), Escaped(unit), Escaped(margin))
 }
 
 /// A lone requirement is in the verdict already.
