@@ -99,9 +99,7 @@ impl Along<'_> {
                 network.measures.iter().find(|measure| measure.term == target.term),
             ) {
                 (_, Some(measure)) => measure.name.clone(),
-                (&Term::Figure(FigurePath::System(figure)), _) if figure != SystemFigure::PoolUtilization => {
-                    label(self.evaluation, figure)
-                }
+                (&Term::Figure(FigurePath::System(figure)), _) => label(self.evaluation, figure),
                 _ => network.requirements[target.index].text.clone(),
             };
             let side = |sample: &Sample| {
@@ -113,17 +111,16 @@ impl Along<'_> {
         of_system.chain(of_requirements).collect()
     }
 
-    /// The charts of the leading figures. That of the time in the system fills a gap in the last row,
-    /// in which so many `others` will follow.
+    /// The charts of the leading figures, and of one more if the last row would have a gap after so
+    /// many `others`.
     fn leading_charts(&self, others: usize) -> Vec<Chart> {
         let figures = leading(self.evaluation.network.shape());
-        let charts = self.charts(figures);
-        match (charts.len() + others) % 2 {
-            1 if !figures.contains(&SystemFigure::Response) => {
-                self.charts(&[figures, &[SystemFigure::Response]].concat())
-            }
-            _ => charts,
-        }
+        let extras = [SystemFigure::Response, SystemFigure::PoolUtilization];
+        let extras = extras.into_iter().filter(|extra| !figures.contains(extra));
+        let choices = [figures.to_vec()].into_iter().chain(extras.map(|extra| [figures, &[extra]].concat()));
+        let even =
+            choices.map(|figures| self.charts(&figures)).find(|charts| (charts.len() + others).is_multiple_of(2));
+        even.unwrap_or_else(|| self.charts(figures))
     }
 
     fn show(&self, page: &mut Page, charts: &[Chart]) {

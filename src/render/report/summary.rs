@@ -82,9 +82,7 @@ fn finding(page: &mut Page, finding: &Finding) {
 pub fn label(evaluation: &Evaluation, figure: SystemFigure) -> String {
     match (figure, evaluation.network.shape()) {
         (SystemFigure::Response, Shape::Closed { .. }) => "Cycle time".into(),
-        (SystemFigure::PoolUtilization, Shape::SemiOpen { size, .. }) => {
-            format!("In use of {} {}", wording::grouped(size), evaluation.network.pool.name)
-        }
+        (SystemFigure::PoolUtilization, _) => format!("Share of {} in use", evaluation.network.pool.name),
         _ => verdict::label(figure).into(),
     }
 }
