@@ -1,8 +1,10 @@
 //! Dense matrices of rates and chances. No operation here subtracts, so small entries keep their
 //! digits however stiff the chain is.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use ndarray::linalg::general_mat_mul;
+use ndarray::{ArrayView2, ArrayViewMut2};
+
+const SHAPE: &str = "a matrix has an entry for each row and column";
 
 /// A matrix stored by rows.
 #[derive(Clone)]
@@ -37,14 +39,8 @@ impl Matrix {
 
     pub fn times(&self, other: &Self) -> Self {
         let mut product = Self::zeros(self.rows, other.columns);
-        matmul(
-            MatMut::from_row_major_slice_mut(&mut product.entries, self.rows, other.columns),
-            Accum::Replace,
-            MatRef::from_row_major_slice(&self.entries, self.rows, self.columns),
-            MatRef::from_row_major_slice(&other.entries, other.rows, other.columns),
-            1.0,
-            Par::Seq,
-        );
+        let mut target = ArrayViewMut2::from_shape((self.rows, other.columns), &mut product.entries).expect(SHAPE);
+        general_mat_mul(1.0, &self.view(), &other.view(), 0.0, &mut target);
         product
     }
 
@@ -106,6 +102,10 @@ impl Matrix {
             }
         }
         result
+    }
+
+    fn view(&self) -> ArrayView2<'_, f64> {
+        ArrayView2::from_shape((self.rows, self.columns), &self.entries).expect(SHAPE)
     }
 
     fn each_row(&self) -> impl Iterator<Item = &[f64]> {

@@ -26,6 +26,7 @@ mod traffic;
 
 pub use choice::{choose, exact_cost, methods};
 pub use error::{Failure, SolveError};
+pub use matrix::Matrix;
 pub use options::{Engine, Method, Monitor, Options, Unwatched};
 pub use prepared::Prepared;
 pub use solution::{Basis, Figure, Outcome, Simulation, Solution};

@@ -3,13 +3,11 @@
 
 use std::f64::consts::{PI, SQRT_2};
 
-use faer::Mat;
-use faer::linalg::solvers::Solve;
-
 use super::draft::Changes;
 use super::xml::{Element, Wanted};
 use super::{unreadable, unsupported};
 use crate::ir::Timing;
+use crate::solve::Matrix;
 use crate::source::{Diagnostic, wording};
 
 const MOST_PHASES: usize = 1000;
@@ -142,9 +140,14 @@ fn phase_type(parameters: Element) -> Result<(f64, f64), Diagnostic> {
         let message = format!("`T` must have a row and a column for each phase, of which there may be {MOST_PHASES}");
         return Err(unreadable(parameters.span(), message, "correct it in JMT and save the model again"));
     }
-    let factors = Mat::from_fn(phases, phases, |row, column| -rates[row * phases + column]).partial_piv_lu();
-    let once = factors.solve(Mat::<f64>::ones(phases, 1));
-    let twice = factors.solve(&once);
-    let weighted = |column: &Mat<f64>| (0..phases).map(|phase| start[phase] * column[(phase, 0)]).sum::<f64>();
+    let mut moves = Matrix::zeros(phases, phases);
+    for (entry, &rate) in rates.iter().enumerate().filter(|(entry, _)| entry / phases != entry % phases) {
+        moves.add_at(entry / phases, entry % phases, rate);
+    }
+    let exits: Vec<f64> = rates.chunks(phases).map(|row| -row.iter().sum::<f64>()).collect();
+    let sojourns = moves.sojourns(&exits);
+    let once = sojourns.row_sums();
+    let twice = sojourns.gather(&once);
+    let weighted = |times: &[f64]| start.iter().zip(times).map(|(chance, time)| chance * time).sum::<f64>();
     Ok((weighted(&once), 2.0 * weighted(&twice) - weighted(&once).powi(2)))
 }
