@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Style;
-use crate::ir::{Capacity, Discipline, Node, NodeFigure};
+use crate::ir::{Discipline, NodeFigure};
+use crate::render::graph::{family, kind_of};
 use crate::render::verdict::shown;
 use crate::source::wording;
 use crate::study::Evaluation;
@@ -43,7 +44,7 @@ pub fn table(evaluation: &Evaluation, style: Style) -> String {
             }
             _ => String::new(),
         };
-        [name.clone(), kind(&nodes[*node])].into_iter().chain(SHOWN.map(cell)).collect()
+        [name.clone(), kind_of(&nodes[*node])].into_iter().chain(SHOWN.map(cell)).collect()
     });
     let header = ["Node", "Kind", "Visits", "Busy", "Empty", "Present", "Wait", "Stay"].map(String::from).into();
     let table = style.columns(Some(header), rows.collect(), |column| column < 2);
@@ -57,28 +58,13 @@ pub fn table(evaluation: &Evaluation, style: Style) -> String {
     }
 }
 
-fn kind(node: &Node) -> String {
-    let discipline = if node.discipline == Discipline::Ps { "ps" } else { "fcfs" };
-    match node.capacity {
-        Capacity::Unlimited => "delay".into(),
-        Capacity::Servers(1) => discipline.into(),
-        Capacity::Servers(servers) => format!("{discipline}, {servers} servers"),
-        Capacity::Speedup(_) => format!("{discipline}, speedup"),
-    }
-}
-
-/// `st[*].picker` for `st[2].picker`.
-fn pattern(name: &str) -> String {
-    name.split('[').map(|part| part.split_once(']').map_or(part.into(), |(_, rest)| format!("[*]{rest}"))).collect()
-}
-
 /// Each row's name, the node that stands for it, and how many nodes it holds.
 fn folded(evaluation: &Evaluation) -> Vec<(String, usize, usize)> {
     let nodes = &evaluation.network.nodes;
     let mut rows: Vec<(String, usize, usize)> = Vec::new();
     let mut by_pattern: FxHashMap<String, Vec<usize>> = FxHashMap::default();
     for (index, node) in nodes.iter().enumerate() {
-        let pattern = pattern(&node.name);
+        let pattern = family(&node.name);
         let earlier = by_pattern.entry(pattern.clone()).or_default();
         match earlier.iter().rev().take(16).find(|&&row| are_alike(evaluation, rows[row].1, index)) {
             Some(&row) => rows[row].2 += 1,

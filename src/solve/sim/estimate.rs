@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::doubt::{Doubt, is_share};
 use super::sample::Sample;
 use crate::ir::{Capacity, Discipline, Duration, FigurePath, Network, NodeFigure, Shape, SystemFigure, Term};
+use crate::solve::figures::enter_given;
 use crate::solve::{Basis, Figure, Method, Solution, measures};
 
 /// No interval claims more than the rounding of long sums allows.
@@ -18,14 +19,7 @@ const GROUPS: usize = 64;
 /// A solution with the figures that need no run.
 pub fn given(network: &Network, visits: &[f64], limit: Option<Figure>) -> Solution {
     let mut solution = Solution::new(network, Method::Sim);
-    if let Shape::Open { rate } | Shape::SemiOpen { rate, .. } = network.shape() {
-        solution.set(SystemFigure::ArrivalRate, Figure::exact(rate));
-        solution.set(SystemFigure::MaxArrivalRate, limit);
-    }
-    solution.set(SystemFigure::PoolSize, network.pool.size.map(|size| Figure::exact(size as f64)));
-    for (node, &visits) in visits.iter().enumerate() {
-        solution.set((node, NodeFigure::Visits), Figure::exact(visits));
-    }
+    enter_given(network, visits, limit, &mut solution);
     solution
 }
 
