@@ -88,16 +88,22 @@ fn remedy(study: Study, network: &Network, outline: &Outline, visits: &[f64]) ->
         if outline.has_formula { (EFFORT / network.nodes.len()).isqrt() } else { EFFORT / network.nodes.len() };
     let (mut tried, affordable) = (0, affordable.max(size).min(limits::COUNT));
     while tried < affordable {
-        let most = (8 * tried.max(8)).min(affordable);
-        let family = Family::new(study, Vec::new(), most);
-        for size in tried + 1..=family.last_valid(most) {
-            if let Ok((true, certain)) = family.stability(size) {
-                return Remedy::Size { size, certain };
-            }
+        let most = (8 * tried).max(2 * size).min(affordable);
+        let larger = if outline.has_formula { tabulated(study, most) } else { Some(network.with_size(most)) };
+        let Some(prepared) = larger.and_then(|larger| Prepared::new(&larger).ok()) else { break };
+        let stable = |size| Some((size, prepared.limit(Some(size)).filter(|limit| keeps_up(rate, limit.value))?));
+        if let Some((size, limit)) = (tried + 1..=most).find_map(stable) {
+            return Remedy::Size { size, certain: limit.basis == Basis::Exact };
         }
         tried = most;
     }
     overloaded.unwrap_or(Remedy::FewerArrivals { tried })
+}
+
+/// The network with its speedup formulas worked out up to `most`, or as far as they stay positive.
+fn tabulated(study: Study, most: usize) -> Option<Network> {
+    let family = Family::new(study, Vec::new(), most);
+    Some(family.compile(family.last_valid(most)).ok()?.network)
 }
 
 /// Where more than the pool depends on its size, each size is a model of its own, so few are tried.
