@@ -11,6 +11,8 @@ use crate::source::{Diagnostic, FileId, Label, SourceFile, Sources, limits, word
 /// Characters shown of a source line, and labels shown of a diagnostic.
 const LINE_WIDTH: usize = 160;
 const MOST_LABELS: usize = 12;
+/// No diagnostic is begun once the report is this long.
+const MOST_BYTES: usize = 32 << 10;
 /// A line loses its start if more bytes than this come before its label.
 const LEAD: usize = 120;
 
@@ -25,10 +27,16 @@ pub enum Format {
     Json,
 }
 
-/// The first diagnostics, and how many more there are.
+/// The first diagnostics, and a note if there are more.
 pub fn render(sources: &Sources, diagnostics: &[Diagnostic], format: Format) -> String {
     let mut text = String::new();
-    for diagnostic in diagnostics.iter().take(limits::DIAGNOSTICS) {
+    for (shown, diagnostic) in diagnostics.iter().enumerate() {
+        if shown == limits::DIAGNOSTICS || text.len() > MOST_BYTES {
+            if format != Format::Json {
+                text += &format!("Only the first {shown} messages are shown.\n");
+            }
+            break;
+        }
         // Writing to a string cannot fail.
         let _ = match format {
             Format::Human { color, width } => {
@@ -58,9 +66,6 @@ pub fn render(sources: &Sources, diagnostics: &[Diagnostic], format: Format) -> 
             Format::Short => short(sources, diagnostic, &mut text),
         };
         text.push('\n');
-    }
-    if diagnostics.len() > limits::DIAGNOSTICS && format != Format::Json {
-        text += &format!("Only the first {} messages are shown.\n", limits::DIAGNOSTICS);
     }
     text
 }
