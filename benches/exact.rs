@@ -1,6 +1,6 @@
 //! Time and memory of the analytic methods: `exact` on the warehouse, the formulas on large models.
 
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Instant;
 
 use soqn::{Method, Model, Options};
@@ -26,12 +26,6 @@ fn main() {
     println!("{:<48}{:<14}{:>10}{:>10}{:>16}", "model", "method", "seconds", "peak MB", "external wait");
     for index in 0..CASES.len() {
         assert!(Command::new(std::env::current_exe().unwrap()).arg(index.to_string()).status().unwrap().success());
-    }
-
-    println!("\n{:<48}{:<14}{:>10}", "sweep of the warehouse, whole process", "method", "ms");
-    for (sizes, method) in [(550, "lc"), (550, "refined"), (5500, "lc"), (5500, "refined")] {
-        let fastest = (0..10).map(|_| sweep(sizes, method)).fold(f64::INFINITY, f64::min);
-        println!("{:<48}{method:<14}{:>10.1}", format!("{sizes} fleet sizes"), 1e3 * fastest);
     }
 }
 
@@ -82,14 +76,6 @@ fn tangle(nodes: usize, degree: usize) -> Model {
         text += &format!("route n[{from}] -> n[{to}] 90%/{degree};\n");
     }
     compile(&text)
-}
-
-fn sweep(sizes: u32, method: &str) -> f64 {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_soqnc"));
-    command.args(["sweep", "examples/rmfs.soqn", "--format", "csv", "--method", method, "--vary"]);
-    let start = Instant::now();
-    assert!(command.arg(format!("fleet=1..{sizes}")).stdout(Stdio::null()).status().unwrap().success());
-    start.elapsed().as_secs_f64()
 }
 
 /// The most memory that this process has held, in MB, where the system tells.

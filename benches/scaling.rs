@@ -77,7 +77,7 @@ fn main() {
         let [small, large] = [usual, 10 * usual].map(|size| {
             fs::write("model.soqn", model(size)).unwrap();
             if words == "import" {
-                assert!(soqnc("export model.soqn --to jsimg -o model.jsimg").status().unwrap().success());
+                fastest(&mut soqnc("export model.soqn --to jsimg -o model.jsimg"), 1);
                 return fastest(&mut soqnc("import model.jsimg"), 3);
             }
             fastest(&mut soqnc(&format!("{} model.soqn", words.replace('N', &size.to_string()))), 3)

@@ -124,6 +124,7 @@ fn precision(exponential: &Path, steady: &Path) {
         ("exponential", exponential, "2%"),
         ("exponential", exponential, "1%"),
         ("constant travel, Erlang-4 service", steady, "2%"),
+        ("constant travel, Erlang-4 service", steady, "1%"),
     ] {
         let (Seconds { clock, processor }, result) = simulate(model, &format!("--precision {precision}"));
         let (engine, tasks) = (&result["simulation"]["engine"], number(&result["simulation"]["customers"]));
