@@ -26,11 +26,14 @@ const FRAGMENTS: &[&str] = &[
 
 fn fuzz(make: impl Fn(&mut Random) -> String + Sync) -> usize {
     let cases = std::env::var("SOQNC_FUZZ_CASES").map_or(1500, |cases| cases.parse().unwrap());
-    let solved = |&seed: &u64| {
+    let outcome = |seed: u64| {
         let text = make(&mut Random::seed_from_u64(seed));
-        std::panic::catch_unwind(|| exercise(&text)).unwrap_or_else(|_| panic!("seed {seed} fails on:\n{text}"))
+        std::panic::catch_unwind(|| exercise(&text)).map_err(|_| format!("seed {seed} fails on:\n{text}\n"))
     };
-    (0..cases).into_par_iter().filter(solved).count()
+    let outcomes: Vec<_> = (0..cases).into_par_iter().map(outcome).collect();
+    let failures: String = outcomes.iter().filter_map(|outcome| outcome.clone().err()).collect();
+    assert!(failures.is_empty(), "{failures}");
+    outcomes.into_iter().filter(|outcome| outcome == &Ok(true)).count()
 }
 
 fn load(text: &str) -> Program {

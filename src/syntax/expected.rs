@@ -15,7 +15,7 @@ pub fn unexpected(text: &str, stuck: &Stuck, in_file: impl Fn(Range<usize>) -> S
         return Diagnostic::new(Code::Syntax, "a statement is expected here").label(in_file(0..text.len()), "");
     };
     let (found, span) = (wording::quoted(shown.text), in_file(shown.range()));
-    let wanted = wanted(&stuck.expected);
+    let wanted = wanted(&stuck.expected, matches!(tokens[0].text, "layout" | "for" | "if" | "else"));
     if shown.text == "\"" {
         let error = Diagnostic::new(Code::Unbalanced, "this text has no closing quote");
         return error.label(span, "it starts here").help("end it with `\"` on the same line");
@@ -24,6 +24,9 @@ pub fn unexpected(text: &str, stuck: &Stuck, in_file: impl Fn(Range<usize>) -> S
         return Diagnostic::new(Code::Syntax, format!("a statement cannot start with {found}"))
             .label(span, "")
             .help(first_word_help(&tokens));
+    }
+    if let Some((message, after)) = gap(&tokens, here) {
+        return Diagnostic::new(Code::Syntax, message).label(in_file(after.range()), "").help(example(tokens[0].text));
     }
     let error = match (tokens.get(here), unclosed(&tokens)) {
         (None, Some(opener)) if !wanted.contains(&"a value") => {
@@ -39,13 +42,35 @@ pub fn unexpected(text: &str, stuck: &Stuck, in_file: impl Fn(Range<usize>) -> S
     error.label(span, "").help(advice(&tokens[here - 1], shown).unwrap_or_else(|| example(tokens[0].text).into()))
 }
 
+/// A name or a value that was left out, so that the parser took the next keyword for it, and the token before the gap.
+fn gap<'a>(tokens: &'a [Token<'a>], here: usize) -> Option<(String, &'a Token<'a>)> {
+    let is_option = |word| matches!(word, "mean" | "rate" | "cv" | "dist" | "servers" | "speedup" | "size" | "backlog");
+    let [.., before, taken] = &tokens[..here] else { return None };
+    let what = match (before.text, taken.text) {
+        ("pool", "size") | ("node", "fcfs" | "ps" | "delay") | ("for", "in") if here == 2 => "a name",
+        (first, second) if here > 2 && is_option(first) && is_option(second) => "a value",
+        _ => return None,
+    };
+    Some((format!("{what} should follow `{}`", before.text), before))
+}
+
+/// Whether the `=` or `:` at `here` stands where a name should, and so is not the thing that is wrong.
+pub fn lacks_name(tokens: &[Token], here: usize) -> bool {
+    let follows = |before: &Token| match before.text {
+        "param" | "let" | "measure" | "place" => here == 1,
+        other => matches!(other, "(" | ","),
+    };
+    tokens.get(here).is_some_and(|mark| matches!(mark.text, "=" | ":")) && tokens[..here].last().is_some_and(follows)
+}
+
 /// What would have been right. Ways to prolong a value that is already whole are left out.
-fn wanted(expected: &[Rule]) -> Vec<&'static str> {
+fn wanted(expected: &[Rule], opens_block: bool) -> Vec<&'static str> {
     let mut phrases = Vec::new();
-    let wants_value = expected.iter().any(|rule| matches!(rule, Rule::expression | Rule::quantity | Rule::argument));
+    let is_value = |rule: &Rule| matches!(rule, Rule::expression | Rule::quantity | Rule::number | Rule::argument);
+    let wants_value = expected.iter().any(is_value);
     for rule in expected {
         let more: &[&str] = match rule {
-            Rule::expression | Rule::quantity | Rule::argument => &["a value"],
+            _ if is_value(rule) => &["a value"],
             Rule::name | Rule::segment | Rule::path | Rule::target | Rule::parameter if !wants_value => &["a name"],
             Rule::text if !wants_value => &["a file name in quotes"],
             Rule::discipline => &["`fcfs`", "`ps`", "`delay`"],
@@ -77,12 +102,12 @@ fn wanted(expected: &[Rule]) -> Vec<&'static str> {
         phrases.extend(more.iter().filter(|phrase| !phrases.contains(*phrase)).collect::<Vec<_>>());
     }
     if expected.contains(&Rule::EOI) || phrases.is_empty() {
-        phrases.push("the end of the statement");
+        phrases.push(if opens_block { "`{`" } else { "the end of the statement" });
     }
     phrases
 }
 
-fn unclosed<'a>(tokens: &'a [Token<'a>]) -> Option<&'a Token<'a>> {
+pub fn unclosed<'a>(tokens: &'a [Token<'a>]) -> Option<&'a Token<'a>> {
     let mut open = Vec::new();
     for token in tokens {
         match token.text {

@@ -9,6 +9,7 @@ mod expected;
 mod expression;
 pub mod format;
 mod grammar;
+mod omission;
 mod parse;
 mod repair;
 mod scan;

@@ -10,8 +10,9 @@ use pest::error::{ErrorVariant, InputLocation};
 
 use super::BaseUnit;
 use super::build::Pair;
-use super::expected::unexpected;
+use super::expected::{lacks_name, unclosed, unexpected};
 use super::grammar::{Grammar, Rule, keywords};
+use super::omission::Omission;
 use super::token::{Token, TokenKind, code_tokens};
 use crate::source::{Code, Diagnostic, Span, wording};
 
@@ -98,9 +99,21 @@ pub fn mend(span: Span, written: &str) -> Mended {
     while let Err(stuck) = attempt(&mended.text) {
         let affordable = mended.shifts.len() < 100 && (mended.shifts.len() + 1) * written.len() < EFFORT;
         let Some((repair, text)) = affordable.then(|| first_that_helps(&mended.text, stuck.at)).flatten() else {
-            // After a repair, a further complaint might come from a wrong guess.
-            if mended.errors.is_empty() {
-                mended.errors.push(unexpected(written, &stuck, in_file));
+            match affordable.then(|| Omission::find(&mended.text, stuck.at)).flatten() {
+                Some(omission) => {
+                    mended.errors.push(omission.error(|range| in_file(unshift(&mended.shifts, range))));
+                    // The errors that follow from a wrong guess would not be the modeller's.
+                    if let Some((at, text)) = omission.certain() {
+                        mended.text.insert_str(at, text);
+                        mended.shifts.push(Shift { range: at..at, inserted: text.len() });
+                    }
+                }
+                // An open bracket makes what follows it look wrong, so the repairs were guesses.
+                None if mended.errors.is_empty() || unclosed(&code_tokens(written)).is_some() => {
+                    mended.errors = vec![unexpected(written, &attempt(written).err().unwrap_or(stuck), in_file)];
+                }
+                // After a repair, a further complaint might come from a wrong guess.
+                None => {}
             }
             break;
         };
@@ -125,15 +138,13 @@ fn first_that_helps(text: &str, at: usize) -> Option<(Repair, String)> {
         .chain(quotes(text, at))
         .chain(word.and_then(unit_name))
         .chain(habits(text, at, word))
-        .chain(word.into_iter().flat_map(misspellings))
-        .chain(omissions(&tokens, here));
-    for repair in repairs {
+        .chain(word.into_iter().flat_map(misspellings));
+    for repair in repairs.filter(|repair| !(repair.replacement.is_empty() && lacks_name(&tokens, here))) {
         let mut changed = text.to_owned();
         changed.replace_range(repair.range.clone(), &repair.replacement);
         let edit_end = repair.range.start + repair.replacement.len();
         let next_end = code_tokens(&changed[edit_end..]).first().map_or(changed.len(), |next| edit_end + next.end());
-        // An insertion is the weakest guess: it has to mend the whole statement.
-        if attempt(&changed).err().is_none_or(|stuck| stuck.at >= next_end && !repair.range.is_empty()) {
+        if attempt(&changed).err().is_none_or(|stuck| stuck.at >= next_end) {
             return Some((repair, changed));
         }
     }
@@ -229,18 +240,4 @@ fn replacing(range: Range<usize>, written: &str, ours: &str, code: Code) -> Repa
         _ => (format!("`{written}` is written `{}` here", ours.trim()), format!("write `{}`", ours.trim())),
     };
     Repair { range, replacement: ours.into(), code, message, help }
-}
-
-fn omissions(tokens: &[Token], here: usize) -> Vec<Repair> {
-    let (Some(before), Some(token)) = (here.checked_sub(1).and_then(|last| tokens.get(last)), tokens.get(here)) else {
-        return Vec::new();
-    };
-    let repair = |missing: &str| Repair {
-        range: before.end()..before.end(),
-        replacement: missing.into(),
-        code: Code::Syntax,
-        message: format!("`{}` is missing before {}", missing.trim(), wording::quoted(token.text)),
-        help: format!("write `{}` after {}", missing.trim(), wording::quoted(before.text)),
-    };
-    [" =", " size", ",", " ->"].map(repair).into()
 }

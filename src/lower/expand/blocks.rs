@@ -60,6 +60,9 @@ impl<'a> Lowering<'a> {
             Kind::Broken(words) => {
                 self.spend(words.len(), statement.span);
                 self.draft.deferred.extend(words.iter().map(|word| Deferred::Doubt(&word.text)));
+                if words.first().is_some_and(|word| word.text == "route") {
+                    self.excuse_open_ends(words, statement.span);
+                }
             }
             _ => {}
         }

@@ -43,6 +43,8 @@ impl<'a> Lowering<'a> {
         let mut improbables = Vec::new();
         let stops = stage.iter().map(|written| {
             let share = match &written.share {
+                // Its target was left out, which has been reported.
+                ast::Share::All if self.is_stray_rest(&written.place) => Share::Rest,
                 ast::Share::All => Share::Known(1.0),
                 ast::Share::Rest(_) => Share::Rest,
                 ast::Share::Given(at) => {
@@ -60,6 +62,11 @@ impl<'a> Lowering<'a> {
             self.note(improbable("a probability", &improbables, self.program.sources.text(first)));
         }
         stops
+    }
+
+    fn is_stray_rest(&self, place: &ast::Path) -> bool {
+        let name = &place.segments[0].name;
+        name.text == "rest" && self.program.symbols.at(name.span).is_none()
     }
 
     pub fn link(&mut self, PendingRoute { stages, trail }: PendingRoute<'a>) {
@@ -143,6 +150,15 @@ impl<'a> Lowering<'a> {
             None if side == Role::Entry => self.draft.instances[self.draft.current].lost_targets = true,
             None => self.draft.instances[self.draft.current].lost_sources = true,
         }
+    }
+
+    /// A route that did not parse may lack the name at an end of an arrow, which could be any.
+    pub fn excuse_open_ends(&mut self, words: &[ast::Name], route: Span) {
+        let (text, instance) = (self.program.sources.text(route), &mut self.draft.instances[self.draft.current]);
+        let after = |at: usize| text[at..].trim_start();
+        instance.lost_sources |= !after(words[0].span.end() - route.start()).starts_with(char::is_alphabetic);
+        instance.lost_targets |= text.ends_with(',')
+            || text.match_indices("->").any(|(at, _)| !after(at + 2).starts_with(char::is_alphabetic));
     }
 
     /// Marks the places of this name in the current instance, and the ports of such placements.

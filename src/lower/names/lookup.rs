@@ -294,6 +294,7 @@ impl<'a> Resolver<'a> {
             let pool = this.body(None).places.values().flatten().find(|&&place| this.kind(place) == SymbolKind::Pool);
             let help = match (&*name.text, pool.map(|&pool| &this.symbols.get(pool).name)) {
                 _ if outer.is_some() => None,
+                ("rest", _) => Some("`rest` follows the target that takes it, as in `store rest`".into()),
                 (text, _) if this.layout.is_some() && this.body(None).places.contains_key(text) => {
                     Some("a layout cannot see outside itself: route through `in`, `out` or a port of its own".into())
                 }
