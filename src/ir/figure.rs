@@ -73,6 +73,18 @@ pub enum FigurePath {
     Measure(usize),
 }
 
+impl FigurePath {
+    /// Whether it is a chance or a share, and so lies between 0 and 1.
+    pub fn is_share(self) -> bool {
+        use SystemFigure::{PEmpty, PLost, PWait, PoolUtilization};
+        matches!(
+            self,
+            Self::System(PLost | PWait | PEmpty | PoolUtilization)
+                | Self::Node(_, NodeFigure::Utilization | NodeFigure::PIdle)
+        )
+    }
+}
+
 impl From<SystemFigure> for FigurePath {
     fn from(figure: SystemFigure) -> Self {
         Self::System(figure)

@@ -58,6 +58,7 @@ codes! {
     BareNumber = "W0002",
     NoTraffic = "W0003",
     Unused = "W0004",
+    ShareAboveOne = "W0005",
     JmtAltered = "W0801",
 }
 

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::grammar::{Rule, STATEMENT_KEYWORDS};
+use super::advice::{example, for_first_word, for_token};
+use super::grammar::Rule;
 use super::repair::Stuck;
-use super::token::{Token, TokenKind, code_tokens};
-use super::{BaseUnit, unit_called};
+use super::token::{Token, code_tokens};
 use crate::source::{Code, Diagnostic, Span, wording};
 
 pub fn unexpected(text: &str, stuck: &Stuck, in_file: impl Fn(Range<usize>) -> Span) -> Diagnostic {
@@ -23,7 +23,7 @@ pub fn unexpected(text: &str, stuck: &Stuck, in_file: impl Fn(Range<usize>) -> S
     if here == 0 {
         return Diagnostic::new(Code::Syntax, format!("a statement cannot start with {found}"))
             .label(span, "")
-            .help(first_word_help(&tokens));
+            .help(for_first_word(&tokens));
     }
     if let Some((message, after)) = gap(&tokens, here) {
         return Diagnostic::new(Code::Syntax, message).label(in_file(after.range()), "").help(example(tokens[0].text));
@@ -39,7 +39,8 @@ pub fn unexpected(text: &str, stuck: &Stuck, in_file: impl Fn(Range<usize>) -> S
             Diagnostic::new(Code::Syntax, format!("expected {}, found {found}", wording::list(wanted, "or")))
         }
     };
-    error.label(span, "").help(advice(&tokens[here - 1], shown).unwrap_or_else(|| example(tokens[0].text).into()))
+    let advice = for_token(&tokens, here, stuck.expected.contains(&Rule::operator));
+    error.label(span, "").help(advice.unwrap_or_else(|| example(tokens[0].text).into()))
 }
 
 /// A name or a value that was left out, so that the parser took the next keyword for it, and the token before the gap.
@@ -117,52 +118,4 @@ pub fn unclosed<'a>(tokens: &'a [Token<'a>]) -> Option<&'a Token<'a>> {
         }
     }
     open.pop()
-}
-
-fn first_word_help(tokens: &[Token]) -> String {
-    if tokens.iter().any(|token| token.text == "->") {
-        "a route starts with `route`, as in `route trip -> pick;`".into()
-    } else if tokens.get(1).is_some_and(|token| token.text == "=") {
-        "a named value starts with `let`, or with `param` if `--set` may change it".into()
-    } else {
-        format!("statements start with {}", wording::names(&STATEMENT_KEYWORDS[..14], "or"))
-    }
-}
-
-/// Help that fits the pair of tokens where the parser stopped.
-fn advice(before: &Token, found: &Token) -> Option<String> {
-    match (before.kind, found.kind) {
-        (_, TokenKind::Word) if matches!(&*found.text.to_lowercase(), "lifo" | "lcfs" | "priority" | "siro") => {
-            Some("the disciplines are `fcfs`, `ps` and `delay`".into())
-        }
-        (TokenKind::Number, TokenKind::Word) if before.start < found.start => {
-            let units = BaseUnit::ALL.iter().map(|unit| unit.1);
-            Some(format!("the units are {}; to multiply, write `*`", wording::names(units, "and")))
-        }
-        (TokenKind::Word | TokenKind::Symbol, TokenKind::Word) if before.start < found.start => {
-            let unit = unit_called(found.text)?;
-            Some(format!("a unit follows a number only; multiply by `1{unit}` instead"))
-        }
-        _ => None,
-    }
-}
-
-fn example(keyword: &str) -> &'static str {
-    match keyword {
-        "param" => "a param looks like `param fleet = 20;`",
-        "let" => "a named value looks like `let travel = 34.5s;`",
-        "arrivals" => "arrivals look like `arrivals rate 468/h;` or `arrivals saturated;`",
-        "pool" => "a pool looks like `pool robots size 20;`",
-        "node" => "a node looks like `node pick fcfs servers 2 mean 10s;`",
-        "junction" => "a junction looks like `junction crossing;`",
-        "entry" | "exit" => "a port looks like `exit refill;`",
-        "route" => "a route looks like `route trip -> pick 80%, store rest;`",
-        "measure" => "a measure looks like `measure turnover = time_to_start(pick);`",
-        "require" => "a requirement looks like `require external.wait <= 30s;`",
-        "place" => "a placement looks like `place st = station(travel: 30s);`",
-        "import" => "an import looks like `import std.rmfs;` or `import \"parts.soqn\" as parts;`",
-        "layout" => "a layout looks like `layout station(travel: timing, pickers: count = 1) { … }`",
-        "for" => "a loop looks like `for i in 1..3 { … }`",
-        _ => "a choice looks like `if stations > 2 { … } else { … }`",
-    }
 }

@@ -3,6 +3,7 @@
 //! pest's pairs end in this folder. A statement that does not parse is mended where the mistake is
 //! plain, and otherwise stands in the tree as [`ast::Kind::Broken`], so later passes always get a tree.
 
+mod advice;
 pub mod ast;
 mod build;
 mod expected;

@@ -24,7 +24,7 @@ const HABITS: &[(&[&str], &str)] = &[
     (&["..=", "...", "…", "to"], ".."),
     (&["**"], "^"), (&["×", "·"], "*"), (&["÷", "per"], "/"), (&["−", "–"], "-"),
     (&["&&"], "and"), (&["||"], "or"), (&["!"], "not "),
-    (&[":=", "=="], "="), (&["=", ":", ","], ""), (&["="], ":"), (&["="], "=="), (&[":"], "="), (&[":"], ".."),
+    (&[":=", "=="], "="), (&["=", ":", ",", "poisson", "exponential"], ""), (&["="], ":"), (&["="], "=="), (&[":"], "="), (&[":"], ".."),
     (&["fifo", "queue"], "fcfs"), (&["is", "inf", "infinite", "think", "travel"], "delay"), (&["sharing"], "ps"),
     (&["var", "const", "def"], "let"), (&["parameter", "input"], "param"), (&["station", "queue", "server"], "node"),
     (&["resource", "resources"], "pool"), (&["source"], "arrivals"), (&["edge", "link", "connect"], "route"),
@@ -136,10 +136,18 @@ fn first_that_helps(text: &str, at: usize) -> Option<(Repair, String)> {
     let word = tokens.get(here).filter(|token| token.kind == TokenKind::Word);
     let repairs = (decimal_comma(text, at).into_iter())
         .chain(quotes(text, at))
+        .chain(tokens.get(here).and_then(quoted_name))
         .chain(word.and_then(unit_name))
         .chain(habits(text, at, word))
         .chain(word.into_iter().flat_map(misspellings));
-    for repair in repairs.filter(|repair| !(repair.replacement.is_empty() && lacks_name(&tokens, here))) {
+    // These would parse, but only move the mistake: `1:30` is no range, and a requirement is no equation.
+    let is_likely = |repair: &Repair| match (&text[repair.range.clone()], &*repair.replacement) {
+        (_, "") => !lacks_name(&tokens, here),
+        (":", "..") => tokens[0].text == "for",
+        ("=", "==") => tokens.iter().any(|token| token.text == "if"),
+        _ => true,
+    };
+    for repair in repairs.filter(is_likely) {
         let mut changed = text.to_owned();
         changed.replace_range(repair.range.clone(), &repair.replacement);
         let edit_end = repair.range.start + repair.replacement.len();
@@ -179,6 +187,17 @@ fn quotes(text: &str, at: usize) -> Option<Repair> {
         code: Code::ForeignHabit,
         message: "text goes between straight double quotes".into(),
         help: format!("write {}", wording::quoted(&format!("\"{inside}\""))),
+    })
+}
+
+fn quoted_name(token: &Token) -> Option<Repair> {
+    let name = token.text.strip_prefix('"')?.strip_suffix('"')?;
+    matches!(&code_tokens(name)[..], [word] if word.kind == TokenKind::Word).then(|| Repair {
+        range: token.range(),
+        replacement: name.into(),
+        code: Code::ForeignHabit,
+        message: "a name takes no quotes".into(),
+        help: format!("write {}", wording::quoted(name)),
     })
 }
 

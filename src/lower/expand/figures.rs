@@ -20,10 +20,10 @@ impl Reading {
     /// How to show a figure other than a measure.
     pub fn of(path: FigurePath) -> Self {
         use {NodeFigure as N, SystemFigure as S};
-        let share = Self { dimension: Dimension::NONE, unit: Some(Unit::of(BaseUnit::Percent)) };
         let dimension = match path {
-            FigurePath::System(S::PLost | S::PWait | S::PEmpty | S::PoolUtilization) => return share,
-            FigurePath::Node(_, N::Utilization | N::PIdle) => return share,
+            _ if path.is_share() => {
+                return Self { dimension: Dimension::NONE, unit: Some(Unit::of(BaseUnit::Percent)) };
+            }
             FigurePath::System(S::ArrivalRate | S::Throughput | S::MaxArrivalRate | S::AdjustedArrivalRate) => {
                 Dimension::RATE
             }

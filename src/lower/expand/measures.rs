@@ -10,7 +10,7 @@ use crate::lower::outline::MeasureSite;
 use crate::lower::trail::Trail;
 use crate::lower::values::{Binding, operation};
 use crate::lower::{Amount, Quantity, SymbolId, Value};
-use crate::source::{Code, Diagnostic, Span, limits};
+use crate::source::{Code, Diagnostic, Span, limits, wording};
 use crate::syntax::ast::{Expr, ExprKind, Index, Operator, Path, Segment};
 use crate::syntax::{TokenKind, tokens};
 
@@ -97,16 +97,21 @@ impl<'a> Lowering<'a> {
         self.measuring(captured, |this| {
             let ExprKind::Chain(first, rest) = &condition.kind else { return this.not_a_comparison(condition.span) };
             let ((operator, last), before) = rest.split_last()?;
-            if !matches!(
-                operator,
-                Operator::Less | Operator::LessOrEqual | Operator::Greater | Operator::GreaterOrEqual
-            ) {
+            let compares = |operator: &Operator| {
+                matches!(
+                    operator,
+                    Operator::Less | Operator::LessOrEqual | Operator::Greater | Operator::GreaterOrEqual
+                )
+            };
+            if !compares(operator) || before.iter().any(|(operator, _)| compares(operator)) {
                 return this.not_a_comparison(condition.span);
             }
             let span = first.span.to(before.last().map_or(first.span, |(_, operand)| operand.span));
             let left = this.chain(first, before).and_then(|value| this.as_quantity(value, span, "a requirement"));
             let right = this.quantity(last, "a requirement");
             let (left, right) = this.alike("compare", (left?, span), (right?, last.span))?;
+            this.check_share(left.amount, right.amount, last.span);
+            this.check_share(right.amount, left.amount, span);
             let text = this.requirement_text(condition.span);
             this.spend(32 + text.len(), span)?;
             let terms = (this.term_of(left.amount, span)?, this.term_of(right.amount, last.span)?);
@@ -119,6 +124,23 @@ impl<'a> Lowering<'a> {
             this.outline.requirements.push(left.reading());
             Some(())
         });
+    }
+
+    /// `pool.utilization <= 90` holds for every pool, so `size` would answer another question than the one meant.
+    fn check_share(&mut self, figure: Amount, bound: Amount, span: Span) {
+        if let (Amount::Term(term), Amount::Known(bound)) = (figure, bound)
+            && matches!(self.draft.terms[term], Term::Figure(path) if path.is_share())
+            && bound > 1.0
+        {
+            let bound = wording::number(bound);
+            let warning = Diagnostic::new(
+                Code::ShareAboveOne,
+                format!("a share is compared with {bound}, which it never reaches"),
+            );
+            self.note(
+                warning.label(span, "").help(format!("shares run from 0 to 1; for a percentage, write `{bound}%`")),
+            );
+        }
     }
 
     fn not_a_comparison(&mut self, span: Span) -> Option<()> {

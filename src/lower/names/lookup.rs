@@ -2,6 +2,7 @@
 
 use super::declare::FIGURE_GROUPS;
 use super::{Body, FileScope, Resolver, SymbolId, SymbolKind, Table};
+use crate::ir::SystemFigure;
 use crate::lower::Program;
 use crate::source::{Code, Diagnostic, FileId, limits, stdlib, wording};
 use crate::syntax::ast::{Name, Path, Segment};
@@ -175,6 +176,7 @@ impl<'a> Resolver<'a> {
     fn value_advice(&self, name: &Name) -> Option<String> {
         let text = &name.text;
         let after_slash = self.sources.file(name.span.file()).text()[..name.span.start()].trim_end().ends_with('/');
+        let figure = SystemFigure::ALL.iter().find(|figure| figure.path().split('.').nth(1) == Some(text));
         Some(match (unit_called(text), self.own_place(name)) {
             _ if self.files[self.file].values.contains_key(&**text) => {
                 format!("a layout sees no params: pass `{text}` to it as an argument")
@@ -186,6 +188,9 @@ impl<'a> Resolver<'a> {
             (Some(unit), _) if after_slash => format!("a unit follows a number only: divide by `1{unit}`"),
             (_, Some(place)) => {
                 format!("`{text}` is {}; is a `,` or `->` missing before it?", self.kind(place).described())
+            }
+            _ if let Some(figure) = figure.filter(|_| self.in_measure) => {
+                format!("a figure goes by its whole path, as in `{}`", figure.path())
             }
             _ if text == "rest" => "`rest` stands alone after the target of a route".into(),
             _ if matches!(&*text.to_lowercase(), "inf" | "infinite" | "infinity" | "unlimited") => {
@@ -298,7 +303,9 @@ impl<'a> Resolver<'a> {
                 (text, _) if this.layout.is_some() && this.body(None).places.contains_key(text) => {
                     Some("a layout cannot see outside itself: route through `in`, `out` or a port of its own".into())
                 }
-                ("in" | "out" | "pool" | "source" | "sink", Some(pool)) if this.layout.is_none() => {
+                ("in" | "out" | "pool" | "source" | "sink" | "arrivals" | "exit", Some(pool))
+                    if this.layout.is_none() =>
+                {
                     Some(format!("customers start and end at the pool, which is called `{pool}`"))
                 }
                 (text, _) if this.files[this.file].layouts.contains_key(text) => {

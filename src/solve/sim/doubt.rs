@@ -69,7 +69,7 @@ impl<'a> Doubt<'a> {
 
     /// Whether most replications saw nothing of what the figure measures.
     pub fn is_unseen(&self, path: FigurePath) -> bool {
-        let blank = |value: Option<f64>| value.is_none_or(|value| value == 0.0 || (value == 1.0 && is_share(path)));
+        let blank = |value: Option<f64>| value.is_none_or(|value| value == 0.0 || (value == 1.0 && path.is_share()));
         2 * self.sample.each().filter(|view| blank(view.figure(path))).count() > self.sample.replications()
     }
 
@@ -93,7 +93,7 @@ impl<'a> Doubt<'a> {
             _ => 0.0,
         };
         // A rough estimate of a positive figure is skewed: when it is too low, so is its spread.
-        let room = if is_share(path) { value.min(1.0 - value) } else { value };
+        let room = if path.is_share() { value.min(1.0 - value) } else { value };
         let skew = if half_width < room { half_width * half_width / room } else { half_width };
         let is_complement =
             matches!(path, FigurePath::System(SystemFigure::PEmpty) | FigurePath::Node(_, NodeFigure::PIdle));
@@ -130,14 +130,4 @@ impl<'a> Doubt<'a> {
     fn typical_wait(&self) -> f64 {
         self.dynamics.population / self.dynamics.throughput / (self.sample.network.pool.size.unwrap_or(1) as f64).sqrt()
     }
-}
-
-/// Whether a figure lies between 0 and 1.
-pub fn is_share(path: FigurePath) -> bool {
-    use SystemFigure::{PEmpty, PLost, PWait, PoolUtilization};
-    matches!(
-        path,
-        FigurePath::System(PLost | PWait | PEmpty | PoolUtilization)
-            | FigurePath::Node(_, NodeFigure::Utilization | NodeFigure::PIdle)
-    )
 }

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::doubt::{Doubt, is_share};
+use super::doubt::Doubt;
 use super::sample::Sample;
 use crate::ir::{Capacity, Discipline, Duration, FigurePath, Network, NodeFigure, Shape, SystemFigure, Term};
 use crate::solve::figures::enter_given;
@@ -64,7 +64,7 @@ pub fn estimate(sample: &Sample, doubt: &Doubt, given: &Solution) -> Solution {
     for (path, fixed) in figures(sample.network) {
         let measured = || {
             let (value, half_width) = sample.interval(path)?;
-            let value = value.clamp(0.0, if is_share(path) { 1.0 } else { f64::MAX });
+            let value = value.clamp(0.0, if path.is_share() { 1.0 } else { f64::MAX });
             Some(simulated(value, half_width + doubt.about(path, value, half_width)))
         };
         solution.set(path, fixed.map(Figure::exact).or_else(measured));
