@@ -177,6 +177,6 @@ impl SimulationArgs {
 
 impl FormatArgs {
     pub fn style(&self, session: &Session) -> Style {
-        Style { color: session.color, all_nodes: self.all }
+        Style { color: session.color, all_nodes: self.all, width: session.width }
     }
 }

@@ -48,6 +48,8 @@ enum MessageFormat {
 pub struct Session {
     /// Whether standard output gets colour.
     pub color: bool,
+    /// The columns of standard output, if it is a terminal.
+    pub width: Option<usize>,
     messages: Format,
 }
 
@@ -71,7 +73,8 @@ impl Session {
             MessageFormat::Short => Format::Short,
             MessageFormat::Json => Format::Json,
         };
-        Self { color: color(io::stdout().is_terminal()), messages }
+        let width = console::Term::stdout().size_checked().map(|(_, columns)| columns.into());
+        Self { color: color(io::stdout().is_terminal()), width, messages }
     }
 
     /// Writes a line for the user to standard error, unless programs are reading there.

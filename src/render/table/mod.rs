@@ -5,6 +5,7 @@ mod nodes;
 mod studies;
 
 use comfy_table::{CellAlignment, Table, presets};
+use unicode_width::UnicodeWidthStr;
 
 use super::verdict::{Finding, Tone};
 pub use evaluation::evaluation;
@@ -16,6 +17,8 @@ pub struct Style {
     pub color: bool,
     /// Gives every node a row, where those that are alike would share one.
     pub all_nodes: bool,
+    /// The columns of the terminal, if the text goes to one.
+    pub width: Option<usize>,
 }
 
 impl Style {
@@ -34,6 +37,10 @@ impl Style {
 
     fn warning(self, text: &str) -> String {
         format!("{} {}\n", self.paint("1;33", "Warning:"), sentence(text))
+    }
+
+    fn fits(self, table: &str) -> bool {
+        self.width.is_none_or(|width| table.lines().skip(1).all(|line| line.width() <= width))
     }
 
     /// Columns without rules. Those that `is_text` holds for are set to the left, the others to the right.

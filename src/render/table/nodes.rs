@@ -10,6 +10,9 @@ use crate::source::wording;
 use crate::study::Evaluation;
 
 const MOST_ROWS: usize = 40;
+const HEADER: [&str; 8] = ["Node", "Kind", "Visits", "Busy", "Empty", "Present", "Wait", "Stay"];
+/// The columns that may go, those that tell least first.
+const SPARE: [&str; 3] = ["Empty", "Present", "Stay"];
 const SHOWN: [NodeFigure; 6] = [
     NodeFigure::Visits,
     NodeFigure::Utilization,
@@ -46,8 +49,7 @@ pub fn table(evaluation: &Evaluation, style: Style) -> String {
         };
         [name.clone(), kind_of(&nodes[*node])].into_iter().chain(SHOWN.map(cell)).collect()
     });
-    let header = ["Node", "Kind", "Visits", "Busy", "Empty", "Present", "Wait", "Stay"].map(String::from).into();
-    let table = style.columns(Some(header), rows.collect(), |column| column < 2);
+    let table = fitted(rows.collect(), style);
     match (is_cut, groups.len() < nodes.len()) {
         (true, _) => format!(
             "{table}  These are the fullest of {}; --all shows every one.\n",
@@ -55,6 +57,21 @@ pub fn table(evaluation: &Evaluation, style: Style) -> String {
         ),
         (false, true) => format!("{table}  A row with × stands for each of so many nodes; --all shows every one.\n"),
         (false, false) => table,
+    }
+}
+
+/// The rows under their header, less the columns that a narrow terminal would wrap.
+fn fitted(mut rows: Vec<Vec<String>>, style: Style) -> String {
+    let mut header = HEADER.map(String::from).to_vec();
+    let mut spare = SPARE.iter();
+    loop {
+        let table = style.columns(Some(header.clone()), rows.clone(), |column| column < 2);
+        let Some(name) = spare.next().filter(|_| !style.all_nodes && !style.fits(&table)) else {
+            let left_out = wording::list(SPARE[..HEADER.len() - header.len()].iter().copied(), "and");
+            return if left_out.is_empty() { table } else { format!("{table}  --all shows {left_out} too.\n") };
+        };
+        let column = header.iter().position(|own| own == name).expect("a spare column is in the header");
+        rows.iter_mut().chain([&mut header]).for_each(|row| drop(row.remove(column)));
     }
 }
 
@@ -98,4 +115,24 @@ fn are_alike(evaluation: &Evaluation, a: usize, b: usize) -> bool {
     (x.discipline, &x.capacity, &x.timing) == (y.discipline, &y.capacity, &y.timing)
         && (evaluation.visits[a] - evaluation.visits[b]).abs() <= 1e-9 * evaluation.visits[a]
         && SHOWN.iter().all(agree)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_narrow_terminal_loses_spare_columns_and_is_told() {
+        let row = ["pick", "fcfs", "1", "65.0 ± 0.2%", "35.0 ± 0.2%", "1.66 ± 0.01", "15.6 ± 0.1 s", "25.6 ± 0.1 s"];
+        let table = |width, all_nodes| {
+            fitted(vec![row.map(String::from).into()], Style { width, all_nodes, ..Style::default() })
+        };
+        let whole = table(None, false);
+        assert_eq!([table(Some(87), false), table(Some(40), true)], [whole.clone(), whole]);
+        insta::assert_snapshot!(table(Some(70), false), @r"
+        Node  Kind  Visits         Busy          Wait          Stay
+        pick  fcfs       1  65.0 ± 0.2%  15.6 ± 0.1 s  25.6 ± 0.1 s
+        --all shows Empty and Present too.
+        ");
+    }
 }
