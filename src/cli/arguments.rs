@@ -107,12 +107,14 @@ pub fn count(most: f64) -> impl Fn(&str) -> Result<u64, String> + Clone {
 
 /// The two sides of the `=` in an option's value.
 pub fn assignment<'t>(text: &'t str, example: &str, session: &Session) -> Outcome<(&'t str, &'t str)> {
-    text.split_once('=').map(|(name, value)| (name.trim(), value.trim_start_matches('=').trim())).ok_or_else(|| {
-        session.fail(
-            Diagnostic::new(Code::Setting, format!("{} has no `=`", wording::quoted(text)))
-                .help(format!("write it as `{example}`")),
-        )
-    })
+    let fault = match text.split_once('=').map(|(name, value)| (name.trim(), value.trim_start_matches('=').trim())) {
+        _ if text.split('=').next().is_some_and(|name| name.contains(['<', '>'])) => "is a bound, where `=` is needed",
+        None => "has no `=`",
+        Some(("", _) | (_, "")) => "needs something on each side of its `=`",
+        Some(sides) => return Ok(sides),
+    };
+    let error = Diagnostic::new(Code::Setting, format!("{} {fault}", wording::quoted(text)));
+    Err(session.fail(error.help(format!("write it as `{example}`"))))
 }
 
 /// The grid that some `--vary` options span.

@@ -85,6 +85,8 @@ fn exit_codes_tell_the_outcome() {
     folder.run("eval model.soqn --set fleet=0").exits(1).says("at least 1");
     folder.run("eval model.soqn --method guess").exits(2);
     folder.run("eval model.soqn --set fleet").exits(2).says("has no `=`");
+    folder.run("eval model.soqn --set fleet=").exits(2).says("each side");
+    folder.run("seek model.soqn --vary fleet --target 'external.wait <= 30s'").exits(2).says("is a bound");
     folder.run("eval examples/rmfs.soqn --set demand=500").exits(2).says("`500/h`");
     assert_eq!(folder.run("eval model.soqn --set fleet=1 --format json").exits(3).json()["stable"], false);
     assert_eq!(

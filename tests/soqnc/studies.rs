@@ -199,3 +199,16 @@ fn compare_runs_every_method_that_applies() {
         "{table}"
     );
 }
+
+#[test]
+fn the_remedy_for_an_unstable_pool_is_the_size_that_size_finds() {
+    for pick in ["ps mean 1 speedup(n) sqrt(n)", "fcfs mean 0.4", "fcfs servers ceil(fleet / 50) mean 1"] {
+        let folder = Folder::with_model(format!(
+            "param fleet = 60; arrivals rate 2; pool p size fleet; node trip delay mean 100; node pick {pick};
+             route p -> trip -> pick -> p;"
+        ));
+        let fewest = run(&folder, "size model.soqn --method lc --max 300", 0)["min_stable"].as_u64().unwrap();
+        assert!(fewest > 200);
+        folder.run("check model.soqn").exits(0).says(&format!("stable has {fewest} p"));
+    }
+}

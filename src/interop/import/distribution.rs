@@ -136,12 +136,17 @@ fn phase_type(parameters: Element) -> Result<(f64, f64), Diagnostic> {
     };
     let (start, rates) = (entries("alpha")?, entries("T")?);
     let phases = start.len();
+    let wrong = |message: String| unreadable(parameters.span(), message, "correct it in JMT and save the model again");
     if !(1..=MOST_PHASES).contains(&phases) || rates.len() != phases * phases {
-        let message = format!("`T` must have a row and a column for each phase, of which there may be {MOST_PHASES}");
-        return Err(unreadable(parameters.span(), message, "correct it in JMT and save the model again"));
+        return Err(wrong(format!(
+            "`T` must have a row and a column for each phase, of which there may be {MOST_PHASES}"
+        )));
     }
     let mut moves = Matrix::zeros(phases, phases);
     for (entry, &rate) in rates.iter().enumerate().filter(|(entry, _)| entry / phases != entry % phases) {
+        if rate < 0.0 {
+            return Err(wrong("`T` has a negative rate between two phases".into()));
+        }
         moves.add_at(entry / phases, entry % phases, rate);
     }
     let exits: Vec<f64> = rates.chunks(phases).map(|row| -row.iter().sum::<f64>()).collect();

@@ -51,6 +51,14 @@ pub struct Element<'a> {
 
 impl<'a> Document<'a> {
     pub fn parse(text: &'a str, file: FileId) -> Result<Self, Diagnostic> {
+        let not_xml = |message| {
+            unreadable(Span::new(file, 0..0), message, "`import` reads the .jsimg and .jmva files that JMT saves")
+        };
+        match text.trim_start().chars().next() {
+            None => return Err(not_xml("the file is empty")),
+            Some('<') => {}
+            Some(_) => return Err(not_xml("the file is not XML")),
+        }
         let mut reader = Reader::from_str(text);
         let (mut entries, mut open) = (Vec::<Entry>::new(), Vec::<usize>::new());
         let point =
@@ -97,10 +105,7 @@ impl<'a> Document<'a> {
         }
         match open.last() {
             Some(&index) => Err(cut_short(entries[index].span, "this is never closed")),
-            None if entries.is_empty() => {
-                let message = if text.trim().is_empty() { "the file is empty" } else { "the file is not XML" };
-                Err(unreadable(point(0), message, "`import` reads the .jsimg and .jmva files that JMT saves"))
-            }
+            None if entries.is_empty() => Err(not_xml("the file holds no XML element")),
             None => Ok(Self(entries)),
         }
     }

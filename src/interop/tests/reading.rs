@@ -94,14 +94,16 @@ fn distributions_keep_their_mean_and_variance() {
     let vector = |name, entries: &[f64]| {
         object("Object", name, &entries.iter().map(|entry| value("entry", entry)).collect::<String>())
     };
-    let matrices = vector("alpha", &[1.0, 0.0]) + &vector("T", &[-1.0, 0.25, 0.0, -0.5]);
-    let phases = object("random.PhaseTypeDistr", "", "") + &object("random.PhaseTypePar", "distrPar", &matrices);
+    let with_phases = |onward| {
+        let matrices = vector("alpha", &[1.0, 0.0]) + &vector("T", &[-1.0, onward, 0.0, -0.5]);
+        let phases = object("random.PhaseTypeDistr", "", "") + &object("random.PhaseTypePar", "distrPar", &matrices);
+        with_strategy("ServiceTimeStrategy", &phases)
+    };
+    assert!(messages(&import(&with_phases(-0.25))).contains("negative rate"));
     let cases = cases.map(|(class, parameters, mean, variance, warns)| {
         (with_distribution(class, parameters), mean, variance, warns)
     });
-    for (xml, mean, variance, warns) in
-        cases.into_iter().chain([(with_strategy("ServiceTimeStrategy", &phases), 1.5, 2.75, true)])
-    {
+    for (xml, mean, variance, warns) in cases.into_iter().chain([(with_phases(0.25), 1.5, 2.75, true)]) {
         let timing = network(&xml).nodes[0].timing.clone();
         assert_near(timing.mean(), mean);
         assert_near(timing.scv() * mean * mean, variance);

@@ -106,7 +106,7 @@ fn damaged_and_hostile_xml_is_refused() {
         ("<model></parameters>".into(), "the XML is damaged"),
         (SHOP.to_owned() + "<model/>", "more XML follows"),
         ("<html/>".into(), "not a JMT model"),
-        ("arrivals rate 1;".into(), "not XML"),
+        ("arrivals rate 1; require external.wait <= 1; route a -> b;".into(), "not XML"),
         (String::new(), "empty"),
     ] {
         assert_refused(&xml, words, "");
