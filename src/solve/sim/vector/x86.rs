@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
+use std::mem::transmute;
 
 use super::kernel::{Kernel, State};
 use super::lanes::{Lanes, Pair, Table};
@@ -35,11 +36,22 @@ macro_rules! intrinsics {
         $(#[inline(always)]
         fn $name($($arguments)*) -> $result {
             // SAFETY: the register types are private to this file and used only by the two functions
-            // above, which run only where their instructions exist. Loads and stores go through a
-            // slice cut to the register's width, and a gather clamps its indices to the table.
+            // above, which run only where their instructions exist. Any bits are valid in a register
+            // and in an array of its size, and a gather clamps its indices to the table.
             unsafe { $body }
         })*
     };
+}
+
+/// Registers move as arrays: the intrinsics that take pointers are checked at each call in a debug build.
+#[inline(always)]
+fn first<const WIDTH: usize>(values: &[u32]) -> [u32; WIDTH] {
+    *values.first_chunk().expect("a row holds whole registers")
+}
+
+#[inline(always)]
+fn put<const WIDTH: usize>(values: &mut [u32], register: [u32; WIDTH]) {
+    *values.first_chunk_mut().expect("a row holds whole registers") = register;
 }
 
 #[derive(Clone, Copy)]
@@ -58,8 +70,8 @@ impl Lanes for Avx512 {
 
     intrinsics! {
         fn splat(bits: u32) -> Self = Self(_mm512_set1_epi32(bits.cast_signed()));
-        fn load(values: &[u32]) -> Self = Self(_mm512_loadu_si512(values[..16].as_ptr().cast()));
-        fn store(self, values: &mut [u32]) -> () = _mm512_storeu_si512(values[..16].as_mut_ptr().cast(), self.0);
+        fn load(values: &[u32]) -> Self = Self(transmute::<[u32; 16], __m512i>(first(values)));
+        fn store(self, values: &mut [u32]) -> () = put(values, transmute::<__m512i, [u32; 16]>(self.0));
         fn add(self, other: Self) -> Self = Self::from(_mm512_add_ps(self.float(), other.float()));
         fn sub(self, other: Self) -> Self = Self::from(_mm512_sub_ps(self.float(), other.float()));
         fn mul(self, other: Self) -> Self = Self::from(_mm512_mul_ps(self.float(), other.float()));
@@ -118,8 +130,8 @@ impl Lanes for Avx2 {
 
     intrinsics! {
         fn splat(bits: u32) -> Self = Self(_mm256_set1_epi32(bits.cast_signed()));
-        fn load(values: &[u32]) -> Self = Self(_mm256_loadu_si256(values[..8].as_ptr().cast()));
-        fn store(self, values: &mut [u32]) -> () = _mm256_storeu_si256(values[..8].as_mut_ptr().cast(), self.0);
+        fn load(values: &[u32]) -> Self = Self(transmute::<[u32; 8], __m256i>(first(values)));
+        fn store(self, values: &mut [u32]) -> () = put(values, transmute::<__m256i, [u32; 8]>(self.0));
         fn add(self, other: Self) -> Self = Self::from(_mm256_add_ps(self.float(), other.float()));
         fn sub(self, other: Self) -> Self = Self::from(_mm256_sub_ps(self.float(), other.float()));
         fn mul(self, other: Self) -> Self = Self::from(_mm256_mul_ps(self.float(), other.float()));
