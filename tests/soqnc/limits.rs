@@ -83,3 +83,15 @@ fn analyses_that_would_not_finish_are_refused() {
     folder.run("sweep examples/rmfs.soqn --method sim --vary fleet=1..100000").exits(1).says("hours");
     folder.run("size examples/charging.soqn --max 100000 --vary charging_stations=1..20").exits(1).says("--max");
 }
+
+#[test]
+fn a_quantile_that_would_not_finish_is_left_out_of_an_exact_answer() {
+    let folder = Folder::with_model(
+        "arrivals rate 0.05; pool p size 2; node a fcfs mean 10; node b fcfs mean 1e-7; route p -> a -> b -> p;
+         measure slow = quantile(external.wait, 99%);",
+    );
+    let result = folder.run("eval model.soqn --method exact --format json").exits(0).json();
+    // Without `b` it is an M/M/1 queue, of which all but the first two customers wait outside.
+    assert_close(result["external"]["queue"]["value"].as_f64().unwrap(), 0.25, 1e-6);
+    assert!(result["measures"]["slow"].is_null() && result["warnings"].to_string().contains("slow"), "{result}");
+}

@@ -3,6 +3,7 @@
 use super::lump::Lumped;
 use super::space::ways;
 use super::sweep::LANES;
+use super::waiting::MOST_STEPS;
 use super::{MOST_BYTES, semi_open, sparse};
 use crate::ir::{Duration, Network};
 use crate::solve::assumptions::is_contended;
@@ -70,6 +71,7 @@ impl Plan {
         let horizon = (6.0 / (limit - rate).max(0.0)).min(3.0 * depth / limit);
         let wanted = network.quantiles.iter().any(|quantile| quantile.of == Duration::ExternalWait);
         let steps = if wanted { 600.0 + pace * horizon } else { 0.0 };
+        let steps = if steps <= MOST_STEPS { steps } else { f64::INFINITY };
         let quantiles = within(steps * (1e-7 + 3e-10 * depth * (full_links + 3.0 * phases)), 0.0);
         Self { lumped, phases, dense, sparse, quantiles, stiffness }
     }

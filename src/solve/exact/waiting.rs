@@ -11,6 +11,9 @@ use super::{Stationary, Task};
 use crate::solve::outside::poisson_mean;
 use crate::solve::{SolveError, root};
 
+/// Each step keeps one number, so this bounds the memory.
+pub const MOST_STEPS: f64 = 1e8;
+
 pub struct Waiting {
     /// Steps per second.
     pace: f64,
@@ -44,7 +47,7 @@ impl Waiting {
         let mut remaining = vec![chances.iter().sum::<f64>()];
         let (mut passed, mut settled) = (0, 0);
         let work = 200 + depth * (full.inner.count() + space.restarts.count() + full.states());
-        let most = (3e9 * (1.0 + 10.0 * seconds) / work as f64).min(1e8) as usize;
+        let most = (3e9 * (1.0 + 10.0 * seconds) / work as f64).min(MOST_STEPS) as usize;
         for step in 1..most {
             if remaining[step - 1] > (1.0 - level) / 2.0 {
                 passed = step;
