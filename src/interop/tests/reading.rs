@@ -99,7 +99,7 @@ fn distributions_keep_their_mean_and_variance() {
         let phases = object("random.PhaseTypeDistr", "", "") + &object("random.PhaseTypePar", "distrPar", &matrices);
         with_strategy("ServiceTimeStrategy", &phases)
     };
-    assert!(messages(&import(&with_phases(-0.25))).contains("negative rate"));
+    assert!(messages(&import(with_phases(-0.25))).contains("negative rate"));
     let cases = cases.map(|(class, parameters, mean, variance, warns)| {
         (with_distribution(class, parameters), mean, variance, warns)
     });
