@@ -118,7 +118,7 @@ impl Evaluation {
 
     /// What the method had to ignore, leave out or cut short.
     pub fn warnings(&self) -> &[String] {
-        &self.0.solution.warnings
+        &self.0.warnings
     }
 
     /// What `soqnc eval --format json` prints.

@@ -8,7 +8,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use rayon::prelude::*;
 
-use crate::ir::{Network, Place};
+use crate::ir::SingleClass;
+use crate::ir::single_class::Place;
 use crate::lower::Program;
 use crate::render::diagnostics::{self, Format};
 use crate::render::{csv, json, table};
@@ -65,7 +66,7 @@ fn exercise(text: &str) -> bool {
     assert_eq!((&again.nodes, &again.routes, &again.terms), (&network.nodes, &network.routes, &network.terms));
     check_routes(&network);
     let is_quick = network.nodes.iter().all(|node| node.timing.is_exponential()) && network.pool.size < Some(2000);
-    let compiled = Compiled { network, outline: Arc::new(lowered.outline) };
+    let compiled = Compiled { model: (&network).into(), network, source_map: Arc::new(lowered.source_map) };
     for method in [Method::Lc, Method::Refined].into_iter().filter(|_| is_quick) {
         let options = Options { method, ..Options::default() };
         let study = Study { program: &program, settings: &[], options: &options, monitor: &Unwatched };
@@ -82,7 +83,7 @@ fn exercise(text: &str) -> bool {
 }
 
 /// What the IR promises the solvers.
-fn check_routes(network: &Network) {
+fn check_routes(network: &SingleClass) {
     let reached = network.reached(|_| false);
     assert!(reached[0]);
     for place in (0..reached.len()).filter(|&place| reached[place]).map(Place::from_index) {

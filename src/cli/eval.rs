@@ -28,7 +28,7 @@ pub fn run(args: Args, session: &Session) -> Outcome {
         Format::Csv => {
             // The CSV has no place for these, and they must not go unsaid.
             verdict::datasets(&evaluation).for_each(|line| session.say(&line));
-            evaluation.solution.warnings.iter().for_each(|warning| session.say(&format!("Warning: {warning}")));
+            evaluation.warnings.iter().for_each(|warning| session.say(&format!("Warning: {warning}")));
             session.print(csv::evaluation(&evaluation))?;
         }
     }

@@ -47,11 +47,11 @@ pub fn run(args: Args, session: &Session) -> Outcome {
         }
     };
     let model = args.model.compile(&[], session)?;
-    let Compiled { network, outline } = &model.compiled;
+    let Compiled { network, source_map, .. } = &model.compiled;
     // Only the visits are wanted, and they are the same for the smallest pool.
     let prepared = Prepared::new(&network.with_size(1)).map_err(|error| session.fail(unsolved(error)))?;
     let detail = if args.all { Detail::EveryNode } else { Detail::Folded };
-    let diagram = Diagram::new(&model.program, network, outline, prepared.visits(), detail);
+    let diagram = Diagram::new(&model.program, network, source_map, prepared.visits(), detail);
     let picture = match format {
         Format::Svg if diagram.items.len() > graph::MOST_ITEMS || diagram.links.len() > graph::MOST_LINKS => {
             let message = format!(

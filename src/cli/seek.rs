@@ -2,7 +2,7 @@
 
 use super::arguments::{self, Format, FormatArgs, MethodArgs, ModelArgs};
 use super::session::{Exit, Outcome, Session};
-use crate::lower::{Question, Reading};
+use crate::lower::{DisplayUnit, Question};
 use crate::render::{csv, json, table};
 use crate::source::{Code, Diagnostic};
 use crate::study::{self, Axis};
@@ -28,7 +28,7 @@ pub fn run(args: Args, session: &Session) -> Outcome {
     let (figure, target) = arguments::assignment(&args.target, "--target 'pool.utilization = 80%'", session)?;
     let questions = [figure, target].map(|side| Question::Probe { option: "--target", expression: side.into() });
     let model = args.model.compile(&questions, session)?;
-    if let [.., figure, target] = &model.compiled.outline.measures[..] {
+    if let [.., figure, target] = &model.compiled.source_map.measures[..] {
         check_dimensions(figure.reading, target.reading).map_err(|error| session.fail(error))?;
     }
     let (name, range) = args.vary.split_once('=').map_or((&*args.vary, None), |(name, range)| (name, Some(range)));
@@ -43,8 +43,8 @@ pub fn run(args: Args, session: &Session) -> Outcome {
 }
 
 /// A bare number stands for seconds, as it does in a model.
-fn check_dimensions(figure: Reading, target: Reading) -> Result<(), Diagnostic> {
-    let is_bare = target == Reading::default() && matches!(figure.dimension, Dimension::TIME | Dimension::RATE);
+fn check_dimensions(figure: DisplayUnit, target: DisplayUnit) -> Result<(), Diagnostic> {
+    let is_bare = target == DisplayUnit::default() && matches!(figure.dimension, Dimension::TIME | Dimension::RATE);
     if is_bare || figure.dimension == target.dimension {
         return Ok(());
     }

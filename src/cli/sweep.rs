@@ -70,7 +70,7 @@ pub fn run(args: Args, session: &Session) -> Outcome {
     };
     let mut plot = args.plot.as_ref().map(|_| {
         let columns = if args.show.is_empty() { sweep.columns.headline() } else { columns.clone() };
-        SweepPlot::new(&grid, columns, Numbers(sweep.first.outline.units), 1 + rivals.len())
+        SweepPlot::new(&grid, columns, Numbers(sweep.first.source_map.units), 1 + rivals.len())
     });
     let mut run = |sweep: &Sweep, take: &mut dyn FnMut(&[Point]) -> Outcome| {
         plot.iter_mut().for_each(|plot| plot.start(sweep.method));

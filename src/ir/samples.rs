@@ -3,22 +3,23 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{Arrivals, Capacity, Discipline, Network, Node, Place, Pool, Route, Timing};
+use super::distribution::Distribution;
+use super::single_class::{Arrivals, Capacity, Discipline, Node, Place, Pool, Route, SingleClass};
 
 pub fn delay(name: &str, mean: f64) -> Node {
-    node(name, Discipline::Delay, Capacity::Unlimited, Timing::Exponential { mean })
+    node(name, Discipline::Delay, Capacity::Unlimited, Distribution::Exponential { mean })
 }
 
 pub fn fcfs(name: &str, mean: f64, servers: usize) -> Node {
-    node(name, Discipline::Fcfs, Capacity::Servers(servers), Timing::Exponential { mean })
+    node(name, Discipline::Fcfs, Capacity::Servers(servers), Distribution::Exponential { mean })
 }
 
-pub fn node(name: &str, discipline: Discipline, capacity: Capacity, timing: Timing) -> Node {
+pub fn node(name: &str, discipline: Discipline, capacity: Capacity, timing: Distribution) -> Node {
     Node { name: name.into(), discipline, capacity, timing }
 }
 
 /// A semi-open network with Poisson arrivals. Routes call the pool `pool`.
-pub fn network(rate: f64, size: usize, nodes: Vec<Node>, routes: &[(&str, &str, f64)]) -> Network {
+pub fn network(rate: f64, size: usize, nodes: Vec<Node>, routes: &[(&str, &str, f64)]) -> SingleClass {
     let place = |name: &str| match nodes.iter().position(|node| node.name == name) {
         Some(node) => Place::Node(node),
         None if name == "pool" => Place::Pool,
@@ -30,7 +31,7 @@ pub fn network(rate: f64, size: usize, nodes: Vec<Node>, routes: &[(&str, &str, 
 }
 
 /// The nodes in a line from the pool and back to it.
-pub fn ring(rate: f64, size: usize, nodes: Vec<Node>) -> Network {
+pub fn ring(rate: f64, size: usize, nodes: Vec<Node>) -> SingleClass {
     let places = nodes.len() + 1;
     let step = |i| Route { from: Place::from_index(i), to: Place::from_index((i + 1) % places), probability: 1.0 };
     assemble(rate, size, nodes, (0..places).map(step).collect())
@@ -38,7 +39,7 @@ pub fn ring(rate: f64, size: usize, nodes: Vec<Node>) -> Network {
 
 /// The warehouse of Otten et al. (2022), section 5.4. The pickers are nodes 0 and 1, the
 /// replenisher node 2.
-pub fn warehouse(rate: f64, size: usize) -> Network {
+pub fn warehouse(rate: f64, size: usize) -> SingleClass {
     let mut nodes = vec![fcfs("p1", 10.0, 1), fcfs("p2", 10.0, 1), fcfs("r", 30.0, 1), delay("sp", 18.4)];
     nodes.extend(["pp1", "pp2", "p1s", "p2s", "p1r", "p2r", "rs"].map(|name| delay(name, 34.5)));
     let mut routes = vec![("pool", "sp", 1.0), ("r", "rs", 1.0), ("rs", "pool", 1.0)];
@@ -51,7 +52,7 @@ pub fn warehouse(rate: f64, size: usize) -> Network {
 
 /// An exponential network of every kind of node, with loops and branches. It is saturated: the
 /// caller sets arrivals to suit its limit.
-pub fn random(seed: u64, nodes: usize, size: usize) -> Network {
+pub fn random(seed: u64, nodes: usize, size: usize) -> SingleClass {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let list = (0..nodes).map(|i| {
         let (name, mean) = (format!("n{i}"), random.random_range(2.0..40.0));
@@ -63,7 +64,7 @@ pub fn random(seed: u64, nodes: usize, size: usize) -> Network {
             3 => Capacity::Speedup([1.0, random.random_range(1.0..2.0), random.random_range(1.0..2.5)].into()),
             _ => Capacity::Servers(1),
         };
-        node(&name, queue, capacity, Timing::Exponential { mean })
+        node(&name, queue, capacity, Distribution::Exponential { mean })
     });
     let list = list.collect();
     let mut routes = Vec::new();
@@ -82,18 +83,19 @@ pub fn random(seed: u64, nodes: usize, size: usize) -> Network {
             probability: weight / total,
         }));
     }
-    Network { arrivals: Arrivals::Saturated, ..assemble(1.0, size, list, routes) }
+    SingleClass { arrivals: Arrivals::Saturated, ..assemble(1.0, size, list, routes) }
 }
 
-fn assemble(rate: f64, size: usize, nodes: Vec<Node>, mut routes: Vec<Route>) -> Network {
+fn assemble(rate: f64, size: usize, nodes: Vec<Node>, mut routes: Vec<Route>) -> SingleClass {
     routes.sort_by_key(|route| (route.from, route.to));
-    Network {
+    SingleClass {
         arrivals: Arrivals::poisson(rate),
         pool: Pool { name: "robots".into(), size: Some(size), backlog: None },
         nodes: nodes.into(),
         routes: routes.into(),
         passages: [].into(),
         quantiles: [].into(),
+        probabilities: [].into(),
         terms: [].into(),
         measures: [].into(),
         requirements: [].into(),

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::FigurePath;
+use super::figure::FigureKey;
+use super::id::{NodeId, PoolId};
 
 /// The time from a customer's arrival until it first meets one of some nodes. Lowering has checked
 /// that every customer does.
@@ -27,6 +28,15 @@ pub struct Quantile {
     pub level: f64,
 }
 
+/// The share of those served whose time is within a threshold, or beyond it.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct Probability {
+    pub of: Duration,
+    /// `Less`, `LessOrEqual`, `Greater` or `GreaterOrEqual`, with the time on its left.
+    pub comparison: Operation,
+    pub threshold: f64,
+}
+
 /// A time that each customer has its own value of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -34,6 +44,9 @@ pub enum Duration {
     ExternalWait,
     Response,
     Passage(usize),
+    NodeWait(NodeId),
+    NodeResponse(NodeId),
+    PoolWait(PoolId),
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -41,7 +54,7 @@ pub enum Duration {
 pub enum Term {
     Constant(f64),
     /// Never a measure: a measure that uses another refers to its term.
-    Figure(FigurePath),
+    Figure(FigureKey),
     /// An operation on earlier terms.
     Apply(Operation, Vec<usize>),
 }
@@ -84,6 +97,10 @@ pub enum Operation {
     If,
     Min,
     Max,
+    /// The highest of a figure's values in the steps. A step in which it has no value is passed over.
+    Worst,
+    /// The lowest of them.
+    Least,
     Abs,
     Sqrt,
     Exp,
@@ -94,7 +111,7 @@ pub enum Operation {
 }
 
 impl Operation {
-    /// The result, which is not finite where the operation is undefined. `Add`, `Min` and `Max` take
+    /// The result, which is not finite where the operation is undefined. `Add` and the extremes take
     /// any number of arguments.
     pub fn apply(self, arguments: &[f64]) -> f64 {
         let all = arguments.iter().copied();
@@ -119,8 +136,8 @@ impl Operation {
             Self::Or => f64::from(a != 0.0 || b != 0.0),
             Self::Not => f64::from(a == 0.0),
             Self::If => arguments[if a != 0.0 { 1 } else { 2 }],
-            Self::Min => all.fold(a, f64::min),
-            Self::Max => all.fold(a, f64::max),
+            Self::Min | Self::Least => all.fold(a, f64::min),
+            Self::Max | Self::Worst => all.fold(a, f64::max),
             Self::Abs => a.abs(),
             Self::Sqrt => a.sqrt(),
             Self::Exp => a.exp(),

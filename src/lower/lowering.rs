@@ -5,8 +5,9 @@ use rustc_hash::FxHashSet;
 use super::expand::{Draft, Header};
 use super::trail::{Trail, Trails};
 use super::values::Binding;
-use super::{Lowered, Outline, Program, Setting, SymbolId, graph};
-use crate::ir::{Network, Route};
+use super::{Lowered, Program, Setting, SourceMap, SymbolId, graph};
+use crate::ir::SingleClass;
+use crate::ir::single_class::Route;
 use crate::source::{Code, Diagnostic, Diagnostics, Label, Origin, Span, limits, wording};
 use crate::syntax::ast::Kind;
 
@@ -14,7 +15,7 @@ pub struct Lowering<'a> {
     pub program: &'a Program,
     pub settings: &'a [Setting],
     pub diagnostics: Diagnostics,
-    pub outline: Outline,
+    pub source_map: SourceMap,
     /// By symbol. No layout is inside itself, so a name never has two values at once.
     pub bindings: Vec<Binding<'a>>,
     /// The names bound by the loops and branches around the current statement, within its placement.
@@ -40,7 +41,7 @@ impl<'a> Lowering<'a> {
             program,
             settings,
             diagnostics: program.diagnostics.clone(),
-            outline: Outline::default(),
+            source_map: SourceMap::default(),
             bindings: vec![Binding::Done(None); program.symbols.all().len()],
             locals: Vec::new(),
             waiting: Vec::new(),
@@ -62,10 +63,10 @@ impl<'a> Lowering<'a> {
         self.check_setting_names();
         let symbols = self.bind_definitions(program.modules.iter().flat_map(|module| &module.statements));
         let known = symbols.into_iter().filter_map(|symbol| Some((symbol, self.value_of(symbol)?)));
-        self.outline.values = known.collect();
+        self.source_map.values = known.collect();
     }
 
-    pub fn model(&mut self) -> Option<Network> {
+    pub fn model(&mut self) -> Option<SingleClass> {
         let program = self.program;
         // Speedup formulas and figures depend on the pool, wherever in the file it stands.
         self.header_statements(program.statements(Program::MAIN));
@@ -82,7 +83,7 @@ impl<'a> Lowering<'a> {
     /// Expands each layout that nobody placed, with the arguments that have no default unknown.
     pub fn try_unplaced_layouts(&mut self) {
         let program = self.program;
-        let outline = std::mem::take(&mut self.outline);
+        let source_map = std::mem::take(&mut self.source_map);
         for statement in program.statements(Program::MAIN) {
             if let Kind::Layout(layout) = &statement.kind
                 && let Some(symbol) = program.symbols.at(layout.name.span)
@@ -93,12 +94,17 @@ impl<'a> Lowering<'a> {
                 self.routes();
             }
         }
-        self.outline = outline;
+        self.source_map = source_map;
     }
 
-    pub fn finish(self, network: Option<Network>) -> Lowered {
+    pub fn finish(self, network: Option<SingleClass>) -> Lowered {
         let network = network.filter(|_| !self.diagnostics.has_errors());
-        Lowered { network, outline: self.outline, diagnostics: self.diagnostics.into_sorted() }
+        Lowered {
+            model: network.as_ref().map(Into::into),
+            network,
+            source_map: self.source_map,
+            diagnostics: self.diagnostics.into_sorted(),
+        }
     }
 
     /// Checks the draft's routes, and gives them without junctions if all is well.
@@ -110,7 +116,7 @@ impl<'a> Lowering<'a> {
         for (trail, diagnostic) in checked.diagnostics {
             self.report_from(trail, diagnostic);
         }
-        self.outline.rests = checked.rests;
+        self.source_map.rests = checked.rests;
         checked.routes
     }
 

@@ -9,17 +9,17 @@ mod graph;
 mod imports;
 mod lowering;
 mod names;
-mod outline;
 mod program;
 #[cfg(test)]
 mod reference;
 mod settings;
+mod source_map;
 mod trail;
 mod values;
 
 pub use expand::absence;
 pub use names::{Symbol, SymbolId, SymbolKind};
-pub use outline::{Dataset, Outline, Param, Reading, Units};
 pub use program::{Lowered, Program, Question};
 pub use settings::{ARRIVAL_RATE, POOL_SIZE, Setting};
+pub use source_map::{Dataset, DisplayUnit, Param, SourceMap, Units};
 pub use values::{Amount, FUNCTIONS, Function, Quantity, Value};

@@ -6,8 +6,8 @@ use super::imports::{Module, load_modules};
 use super::lowering::Lowering;
 use super::names::{self, Symbols};
 use super::values::DataFiles;
-use super::{Outline, Setting};
-use crate::ir::Network;
+use super::{Setting, SourceMap};
+use crate::ir::{Model, SingleClass};
 use crate::source::{Diagnostic, Diagnostics, FileId, Loader, Origin, Sources};
 use crate::syntax::ast::{Kind, Statement};
 
@@ -33,8 +33,9 @@ pub enum Question {
 
 pub struct Lowered {
     /// Absent after an error, and for a library.
-    pub network: Option<Network>,
-    pub outline: Outline,
+    pub model: Option<Model>,
+    pub network: Option<SingleClass>,
+    pub source_map: SourceMap,
     /// In reading order, errors first.
     pub diagnostics: Vec<Diagnostic>,
 }

@@ -44,7 +44,7 @@ impl Setting {
         let program = Program::load(Origin::Text(String::new()), format!("let _ = {text};"), &[], Arc::new(NoFiles));
         let mut lowered = program.lower(&[]);
         let complaint = lowered.diagnostics.into_iter().find(|diagnostic| diagnostic.code.is_error());
-        match (complaint, lowered.outline.values.pop()) {
+        match (complaint, lowered.source_map.values.pop()) {
             (None, Some((_, value))) if program.statements(Program::MAIN).len() == 1 => Ok(value),
             (complaint, _) => {
                 let reason = complaint.as_ref().map_or(String::new(), |error| format!(": {}", error.message));
@@ -108,7 +108,7 @@ impl<'a> Lowering<'a> {
             value = self.convert(value, ty, &definition.value, &wording::quoted(name))?;
         }
         let is_size = self.program.size_param() == Some(name);
-        self.outline.params.push(Param { name: name.clone(), value: value.clone(), is_size });
+        self.source_map.params.push(Param { name: name.clone(), value: value.clone(), is_size });
         Some(value)
     }
 

@@ -1,7 +1,8 @@
 //! The solved figures of a model, from the closed forms only: typing must never start a simulation.
 
-use crate::ir::{FigurePath, Shape};
-use crate::lower::{Lowered, Outline, Reading};
+use crate::ir::FigurePath;
+use crate::ir::single_class::Shape;
+use crate::lower::{DisplayUnit, Lowered, SourceMap};
 use crate::render::Numbers;
 use crate::solve::{Basis, Figure, Method, Options, Prepared, Solution, Unwatched, keeps_up};
 
@@ -58,18 +59,18 @@ impl Figures {
     }
 
     /// One figure, or the least and the greatest of several, in the units of the model.
-    pub fn shown(&self, outline: &Outline, paths: impl IntoIterator<Item = FigurePath>) -> Option<String> {
+    pub fn shown(&self, outline: &SourceMap, paths: impl IntoIterator<Item = FigurePath>) -> Option<String> {
         let mut paths = paths.into_iter().peekable();
         let reading = match *paths.peek()? {
             FigurePath::Measure(index) => outline.measures[index].reading,
-            path => Reading::of(path),
+            path => DisplayUnit::of(path),
         };
         spread(outline, paths.filter_map(|path| self.get(path)), reading)
     }
 }
 
 /// What a loop or a layout has made several of reads as `20% to 35%`.
-pub fn spread(outline: &Outline, figures: impl Iterator<Item = Figure>, reading: Reading) -> Option<String> {
+pub fn spread(outline: &SourceMap, figures: impl Iterator<Item = Figure>, reading: DisplayUnit) -> Option<String> {
     let figures: Vec<Figure> = figures.collect();
     let order = |a: &&Figure, b: &&Figure| a.value.total_cmp(&b.value);
     let ends = [figures.iter().min_by(order)?, figures.iter().max_by(order)?];

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::analysis::{View, each_statement, statements_around};
 use super::figures::{Figures, spread};
 use super::hover::markdown;
-use crate::ir::{FigurePath, Network, NodeFigure, SystemFigure};
-use crate::lower::{Outline, Reading, SymbolId, Value};
+use crate::ir::{FigurePath, NodeFigure, SingleClass, SystemFigure};
+use crate::lower::{DisplayUnit, SourceMap, SymbolId, Value};
 use crate::render::Numbers;
 use crate::solve::{Basis, Figure};
 use crate::source::Span;
@@ -16,8 +16,8 @@ use crate::syntax::{BaseUnit, Dimension, Unit};
 
 struct Hinter<'a> {
     view: &'a View,
-    outline: &'a Outline,
-    /// Positions in the outline's lists, by what was written.
+    source_map: &'a SourceMap,
+    /// Positions in the source map's lists, by what was written.
     rests: FxHashMap<Span, Vec<usize>>,
     nodes: FxHashMap<Span, Vec<usize>>,
     measures: FxHashMap<Span, Vec<usize>>,
@@ -30,15 +30,15 @@ struct Hinter<'a> {
 
 pub fn hints(view: &View, range: Range) -> Vec<InlayHint> {
     let (lowered, wanted) = (&view.analysis.lowered, view.offset(range.start)..=view.offset(range.end));
-    let outline = &lowered.outline;
+    let source_map = &lowered.source_map;
     let names = lowered.network.iter().flat_map(|network| network.nodes.iter().map(|node| &node.name));
     let mut hinter = Hinter {
         view,
-        outline,
-        rests: grouped(outline.rests.iter().map(|&(span, _)| span)),
-        nodes: grouped(outline.nodes.iter().map(|node| node.span)),
-        measures: grouped(outline.measures.iter().map(|measure| measure.span)),
-        values: outline.values.iter().map(|(symbol, value)| (*symbol, value)).collect(),
+        source_map,
+        rests: grouped(source_map.rests.iter().map(|&(span, _)| span)),
+        nodes: grouped(source_map.nodes.iter().map(|node| node.span)),
+        measures: grouped(source_map.measures.iter().map(|measure| measure.span)),
+        values: source_map.values.iter().map(|(symbol, value)| (*symbol, value)).collect(),
         placed: grouped(names.map(|name| name.split(['.', '[']).next().unwrap_or(name))),
         found: Vec::new(),
     };
@@ -80,12 +80,12 @@ impl Hinter<'_> {
     fn worked_out(&mut self, statement: &Statement) {
         match &statement.kind {
             Kind::Route(route) => {
-                let share = Reading { dimension: Dimension::NONE, unit: Some(Unit::of(BaseUnit::Percent)) };
+                let share = DisplayUnit { dimension: Dimension::NONE, unit: Some(Unit::of(BaseUnit::Percent)) };
                 for stop in route.stages.iter().flatten() {
                     let Share::Rest(word) = stop.share else { continue };
-                    let rests = listed(&self.rests, stop.span).map(|rest| Figure::exact(self.outline.rests[rest].1));
+                    let rests = listed(&self.rests, stop.span).map(|rest| Figure::exact(self.source_map.rests[rest].1));
                     self.found.extend(
-                        spread(self.outline, rests, share).map(|text| (word.end(), format!("= {text}"), false)),
+                        spread(self.source_map, rests, share).map(|text| (word.end(), format!("= {text}"), false)),
                     );
                 }
             }
@@ -96,7 +96,7 @@ impl Hinter<'_> {
                 if let Some(Value::Number(quantity)) = known
                     && let Some(number) = quantity.amount.known()
                 {
-                    let text = Numbers(self.outline.units).value(number, quantity.reading());
+                    let text = Numbers(self.source_map.units).value(number, quantity.reading());
                     self.found.push((statement.span.end(), format!("= {text}"), false));
                 }
             }
@@ -104,30 +104,31 @@ impl Hinter<'_> {
         }
     }
 
-    fn solved(&mut self, statement: &Statement, network: &Network, figures: &Figures) {
-        let (outline, whole) = (self.outline, Some(statement.span));
+    fn solved(&mut self, statement: &Statement, network: &SingleClass, figures: &Figures) {
+        let (source_map, whole) = (self.source_map, Some(statement.span));
         let text = match &statement.kind {
             Kind::Node(node) => {
                 for name in &node.names {
                     let paths =
                         listed(&self.nodes, name.name.span).map(|node| FigurePath::Node(node, NodeFigure::Utilization));
                     let at = if node.names.len() == 1 { statement.span.end() } else { name.span.end() };
-                    self.found.extend(figures.shown(outline, paths).map(|text| (at, format!("{text} busy"), true)));
+                    self.found.extend(figures.shown(source_map, paths).map(|text| (at, format!("{text} busy"), true)));
                 }
                 None
             }
-            Kind::Arrivals(_) if outline.arrivals == whole => figures.limit.map(|limit| {
-                let limit = Numbers(outline.units).figure(limit, Reading::of(SystemFigure::MaxArrivalRate.into()));
+            Kind::Arrivals(_) if source_map.arrivals == whole => figures.limit.map(|limit| {
+                let limit =
+                    Numbers(source_map.units).figure(limit, DisplayUnit::of(SystemFigure::MaxArrivalRate.into()));
                 figures.overload().map_or(format!("limit {limit}"), |verdict| format!("limit {limit}: {verdict}"))
             }),
-            Kind::Pool(_) if outline.pool == whole => {
-                let shown = |figure: SystemFigure| figures.shown(outline, [figure.into()]);
+            Kind::Pool(_) if source_map.pool == whole => {
+                let shown = |figure: SystemFigure| figures.shown(source_map, [figure.into()]);
                 let wait = shown(SystemFigure::ExternalWait).map_or(String::new(), |wait| format!(", wait {wait}"));
                 shown(SystemFigure::PoolUtilization).map(|used| format!("{used} in use{wait}"))
             }
             Kind::Measure(name, _) => {
                 let paths = listed(&self.measures, name.name.span).map(FigurePath::Measure);
-                figures.shown(outline, paths).map(|text| format!("= {text}"))
+                figures.shown(source_map, paths).map(|text| format!("= {text}"))
             }
             Kind::Require(condition) => self.requirement(condition, network, figures),
             Kind::Place(placement) => self.busiest(placement, network, figures),
@@ -137,7 +138,7 @@ impl Hinter<'_> {
     }
 
     /// The network knows a requirement only by its text, which inside a loop or a layout is not enough.
-    fn requirement(&self, condition: &Expr, network: &Network, figures: &Figures) -> Option<String> {
+    fn requirement(&self, condition: &Expr, network: &SingleClass, figures: &Figures) -> Option<String> {
         let around = statements_around(self.view.statements(), condition.span.start());
         if around.iter().any(|outer| matches!(outer.kind, Kind::Layout(_) | Kind::For(_))) {
             return None;
@@ -147,12 +148,12 @@ impl Hinter<'_> {
         let outcome = figures.solution.as_ref()?.requirements[index];
         let (left, right) = outcome.left.zip(outcome.right)?;
         let doubt = if left.basis.max(right.basis) == Basis::Exact { "" } else { "probably " };
-        let left = Numbers(self.outline.units).figure(left, self.outline.requirements[index]);
+        let left = Numbers(self.source_map.units).figure(left, self.source_map.requirements[index]);
         Some(format!("{doubt}{}: {left}", if outcome.met { "met" } else { "not met" }))
     }
 
     /// A layout hides its nodes, so a placement shows the one that matters most.
-    fn busiest(&self, placement: &Placement, network: &Network, figures: &Figures) -> Option<String> {
+    fn busiest(&self, placement: &Placement, network: &SingleClass, figures: &Figures) -> Option<String> {
         let (symbols, name) = (&self.view.program().symbols, &placement.name.name);
         symbols.at(name.span).filter(|&symbol| symbols.get(symbol).layout.is_none())?;
         // `place st[1]` and `place st[2]` share a name; a statement speaks only for the index that it spells out.
@@ -166,7 +167,7 @@ impl Hinter<'_> {
             .filter(|&&node| !is_spelt_out || network.nodes[node].name.starts_with(&written));
         let loads = own.filter_map(|&node| Some((node, figures.get((node, NodeFigure::Utilization))?.value)));
         let (node, _) = loads.reduce(|first, other| if other.1 > first.1 * (1.0 + 1e-9) { other } else { first })?;
-        let load = figures.shown(self.outline, [FigurePath::Node(node, NodeFigure::Utilization)])?;
+        let load = figures.shown(self.source_map, [FigurePath::Node(node, NodeFigure::Utilization)])?;
         Some(format!("{} {load} busy", network.nodes[node].name))
     }
 }

@@ -53,11 +53,11 @@ fn fenced(language: &str, text: &str) -> String {
 }
 
 fn about_symbol(view: &View, span: Span, id: SymbolId) -> Vec<String> {
-    let (program, outline) = (view.program(), &view.analysis.lowered.outline);
+    let (program, source_map) = (view.program(), &view.analysis.lowered.source_map);
     let symbol = program.symbols.get(id);
     let mut paragraphs = vec![code(&declaration(view, id))];
     paragraphs.extend(
-        outline
+        source_map
             .values
             .iter()
             .find(|(known, _)| *known == id)
@@ -78,7 +78,7 @@ fn about_symbol(view: &View, span: Span, id: SymbolId) -> Vec<String> {
     if matches!(symbol.kind, SymbolKind::Node | SymbolKind::Pool | SymbolKind::Measure | SymbolKind::Placement(_))
         && let Some((network, figures)) = view.analysis.lowered.network.as_ref().zip(view.analysis.figures())
     {
-        let shown = |path: FigurePath| figures.shown(outline, [path]);
+        let shown = |path: FigurePath| figures.shown(source_map, [path]);
         let nodes = |wanted: &dyn Fn(usize) -> bool| -> Vec<_> {
             (0..network.nodes.len()).filter(|&node| wanted(node)).collect()
         };
@@ -86,12 +86,12 @@ fn about_symbol(view: &View, span: Span, id: SymbolId) -> Vec<String> {
             SymbolKind::Pool => labelled(SystemFigure::ALL.iter().map(|&figure| (figure.path(), shown(figure.into())))),
             SymbolKind::Measure => {
                 let own =
-                    network.measures.iter().enumerate().filter(|&(index, _)| is_own(outline.measures[index].span));
+                    network.measures.iter().enumerate().filter(|&(index, _)| is_own(source_map.measures[index].span));
                 labelled(
                     own.take(MOST_ROWS).map(|(index, measure)| (&*measure.name, shown(FigurePath::Measure(index)))),
                 )
             }
-            SymbolKind::Node => node_rows(view, &nodes(&|node| is_own(outline.nodes[node].span))),
+            SymbolKind::Node => node_rows(view, &nodes(&|node| is_own(source_map.nodes[node].span))),
             _ => {
                 let is_inside =
                     |name: &str| name.strip_prefix(&symbol.name).is_some_and(|rest| rest.starts_with(['.', '[']));
@@ -149,7 +149,7 @@ fn node_rows(view: &View, nodes: &[usize]) -> Vec<Vec<String>> {
     use NodeFigure::{Population, Throughput, Utilization, Wait};
     let lowered = &view.analysis.lowered;
     let Some((network, figures)) = lowered.network.as_ref().zip(view.analysis.figures()) else { return Vec::new() };
-    let shown = |node, figure| figures.shown(&lowered.outline, [FigurePath::Node(node, figure)]);
+    let shown = |node, figure| figures.shown(&lowered.source_map, [FigurePath::Node(node, figure)]);
     match *nodes {
         [] => Vec::new(),
         [node] => labelled(NodeFigure::ALL.iter().map(|&figure| (figure.path(), shown(node, figure)))),
@@ -220,6 +220,6 @@ fn about_figure(view: &View, cursor: &Cursor, name: &str, in_layout: bool) -> Op
     let solved = view
         .analysis
         .figures()
-        .and_then(|figures| Some([format!("= `{}`", figures.shown(&lowered.outline, path)?), figures.note()]));
+        .and_then(|figures| Some([format!("= `{}`", figures.shown(&lowered.source_map, path)?), figures.note()]));
     Some([doc.into()].into_iter().chain(solved.into_iter().flatten()).collect())
 }

@@ -83,6 +83,8 @@ pub fn system_figure(figure: SystemFigure) -> &'static str {
         SystemFigure::PoolSize => "The number of resources.",
         SystemFigure::PoolIdle => "Mean number of free resources.",
         SystemFigure::PoolUtilization => "The share of the resources in use.",
+        SystemFigure::PAbandoned => "The share of customers who run out of patience.",
+        SystemFigure::MaxLoad => "The factor by which all arrival rates could grow before the model is unstable.",
     }
 }
 
@@ -96,5 +98,9 @@ pub fn node_figure(figure: NodeFigure) -> &'static str {
         NodeFigure::Queue => "Mean number not yet in service.",
         NodeFigure::Response => "Mean time of a whole visit.",
         NodeFigure::Wait => "Mean time before service starts.",
+        NodeFigure::Blocked => "The share of the time that each server is blocked.",
+        NodeFigure::Down => "The share of the time that each server is under repair.",
+        NodeFigure::PLost => "The share of those bound for the node who find it full and are turned away.",
+        NodeFigure::PAbandoned => "The share of those bound for the node who run out of patience there.",
     }
 }

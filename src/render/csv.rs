@@ -49,8 +49,8 @@ impl Rows {
 
 fn columns_of<'a>(evaluations: impl IntoIterator<Item = &'a Evaluation>) -> Columns {
     let mut columns = Columns::default();
-    for Evaluation { network, outline, .. } in evaluations {
-        columns.add(&Compiled { network: network.clone(), outline: outline.clone() });
+    for Evaluation { network, source_map, .. } in evaluations {
+        columns.add(&Compiled { model: network.into(), network: network.clone(), source_map: source_map.clone() });
     }
     columns
 }
@@ -130,7 +130,7 @@ impl Wide {
         for point in points {
             let (figures, status): (Vec<_>, _) = match &point.result {
                 Ok(evaluation @ Evaluation { solution, .. }) => {
-                    let reason = if solution.stable { solution.warnings.join("; ") } else { "unstable".into() };
+                    let reason = if solution.stable { evaluation.warnings.join("; ") } else { "unstable".into() };
                     let status =
                         [text(solution.method), text(solution.stable), text(solution.is_satisfactory()), text(reason)];
                     (figures(&self.columns, evaluation).collect(), status)

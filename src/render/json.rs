@@ -7,7 +7,7 @@ use serde::ser::{SerializeMap, Serializer};
 use serde_json::json;
 
 use super::verdict;
-use crate::ir::{FigurePath, Network, NodeFigure, SystemFigure};
+use crate::ir::{FigurePath, NodeFigure, SingleClass, SystemFigure};
 use crate::lower::{Setting, Value};
 use crate::study::{Comparison, Evaluation, Found, Point, Sizing};
 
@@ -82,7 +82,7 @@ fn figures<M: SerializeMap>(evaluation: &Evaluation, map: &mut M) -> Result<(), 
         "requirements",
         &requirements.map(|(r, outcome)| json!({"text": r.text, "met": outcome.met})).collect::<Vec<_>>(),
     )?;
-    map.serialize_entry("warnings", &solution.warnings)?;
+    map.serialize_entry("warnings", &evaluation.warnings)?;
     map.serialize_entry("trust", &solution.trust)?;
     if let Some(run) = solution.simulation {
         let run = json!({
@@ -91,8 +91,8 @@ fn figures<M: SerializeMap>(evaluation: &Evaluation, map: &mut M) -> Result<(), 
         });
         map.serialize_entry("simulation", &run)?;
     }
-    if !evaluation.outline.datasets.is_empty() {
-        map.serialize_entry("measurements", &evaluation.outline.datasets)?;
+    if !evaluation.source_map.datasets.is_empty() {
+        map.serialize_entry("measurements", &evaluation.source_map.datasets)?;
     }
     Ok(())
 }
@@ -121,12 +121,12 @@ pub fn found(found: &Found) -> String {
     document(&Entry { more: &[("found", json!(found.is_met))], ..Entry::of(&found.point) })
 }
 
-pub fn network(network: &Network) -> String {
+pub fn network(network: &SingleClass) -> String {
     #[derive(Serialize)]
     struct Ir<'a> {
         schema: u32,
         #[serde(flatten)]
-        network: &'a Network,
+        network: &'a SingleClass,
     }
     document(&Ir { schema: SCHEMA, network })
 }

@@ -1,6 +1,6 @@
 //! Figures in the units of the model, with no more digits than are known.
 
-use crate::lower::{Reading, Units};
+use crate::lower::{DisplayUnit, Units};
 use crate::solve::{Basis, Figure};
 use crate::syntax::{BaseUnit, Dimension, Unit};
 
@@ -10,7 +10,7 @@ pub struct Numbers(pub Units);
 
 impl Numbers {
     /// The unit that a number is shown in.
-    pub fn unit(self, reading: Reading) -> Option<Unit> {
+    pub fn unit(self, reading: DisplayUnit) -> Option<Unit> {
         reading.unit.or(match reading.dimension {
             Dimension::TIME => Some(self.0.time),
             Dimension::RATE => Some(self.0.rate),
@@ -19,21 +19,21 @@ impl Numbers {
     }
 
     /// The unit as it follows a number: ` s`, `/h`, `%` or nothing.
-    pub fn suffix(self, reading: Reading) -> String {
+    pub fn suffix(self, reading: DisplayUnit) -> String {
         let symbol = self.unit(reading).map_or_else(|| reading.dimension.symbol(), |unit| unit.to_string());
         if symbol.starts_with(char::is_alphabetic) { format!(" {symbol}") } else { symbol }
     }
 
     /// A value in seconds and metres, as a number of the unit it is shown in.
-    pub fn express(self, value: f64, reading: Reading) -> f64 {
+    pub fn express(self, value: f64, reading: DisplayUnit) -> f64 {
         self.unit(reading).map_or(value, |unit| unit.express(value))
     }
 
-    pub fn value(self, value: f64, reading: Reading) -> String {
+    pub fn value(self, value: f64, reading: DisplayUnit) -> String {
         self.figure(Figure::exact(value), reading)
     }
 
-    pub fn figure(self, figure: Figure, reading: Reading) -> String {
+    pub fn figure(self, figure: Figure, reading: DisplayUnit) -> String {
         let (value, suffix) = (self.express(figure.value, reading), self.suffix(reading));
         match (figure.basis, figure.half_width.map(|width| self.express(width, reading))) {
             // An interval as narrow as rounding belongs to a figure that does not vary.
@@ -98,8 +98,8 @@ mod tests {
 
     #[test]
     fn digits_follow_what_is_known() {
-        let (numbers, time) = (Numbers::default(), Reading { dimension: Dimension::TIME, unit: None });
-        let share = Reading { dimension: Dimension::NONE, unit: Some(Unit::of(BaseUnit::Percent)) };
+        let (numbers, time) = (Numbers::default(), DisplayUnit { dimension: Dimension::TIME, unit: None });
+        let share = DisplayUnit { dimension: Dimension::NONE, unit: Some(Unit::of(BaseUnit::Percent)) };
         assert_eq!(numbers.figure(Figure::exact(82.24839), time), "82.25 s");
         assert_eq!(numbers.figure(Figure::new(82.24839, Basis::Approximate), time), "~82.2 s");
         assert_eq!(numbers.figure(Figure::simulated(82.24839, 1.634), time), "82.2 ± 1.6 s");

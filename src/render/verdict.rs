@@ -2,7 +2,8 @@
 
 use super::Numbers;
 use super::numbers::significant;
-use crate::ir::{FigurePath, NodeFigure, Shape, SystemFigure, Term};
+use crate::ir::single_class::Shape;
+use crate::ir::{FigurePath, NodeFigure, SystemFigure, Term};
 use crate::solve::{Basis, Figure};
 use crate::source::wording;
 use crate::study::{Evaluation, Remedy};
@@ -41,7 +42,7 @@ pub fn findings(evaluation: &Evaluation, remedy: Option<Remedy>) -> Vec<Finding>
 
 /// A figure of this evaluation, as people read it.
 pub fn shown(evaluation: &Evaluation, path: FigurePath, figure: Figure) -> String {
-    Numbers(evaluation.outline.units).figure(figure, evaluation.reading(path))
+    Numbers(evaluation.source_map.units).figure(figure, evaluation.reading(path))
 }
 
 pub fn stability(evaluation: &Evaluation) -> Finding {
@@ -83,9 +84,9 @@ pub fn stability(evaluation: &Evaluation) -> Finding {
 
 pub fn requirement(evaluation: &Evaluation, index: usize) -> Finding {
     let (requirement, outcome) = (&evaluation.network.requirements[index], evaluation.solution.requirements[index]);
-    let reading = evaluation.outline.requirements[index];
+    let reading = evaluation.source_map.requirements[index];
     let is_constant = |term: usize| matches!(evaluation.network.terms[term], Term::Constant(_));
-    let side = |figure| Numbers(evaluation.outline.units).figure(figure, reading);
+    let side = |figure| Numbers(evaluation.source_map.units).figure(figure, reading);
     let found = match outcome.left.zip(outcome.right) {
         None if evaluation.solution.stable => " (it has no value)".into(),
         None => String::new(),
@@ -119,12 +120,14 @@ pub fn label(figure: SystemFigure) -> &'static str {
         SystemFigure::PoolSize => "Resources",
         SystemFigure::PoolIdle => "Resources free",
         SystemFigure::PoolUtilization => "Resources in use",
+        SystemFigure::PAbandoned => "Customers who abandon",
+        SystemFigure::MaxLoad => "Room for growth",
     }
 }
 
 /// A sentence for each data file: nothing in it is dropped silently.
 pub fn datasets(evaluation: &Evaluation) -> impl Iterator<Item = String> {
-    evaluation.outline.datasets.iter().map(|data| {
+    evaluation.source_map.datasets.iter().map(|data| {
         let mean = shown(evaluation, SystemFigure::Response.into(), Figure::exact(data.mean));
         format!(
             "Read {} from {}, column {}, and skipped {}: mean {mean}, cv {}.",

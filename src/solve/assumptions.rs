@@ -1,7 +1,8 @@
 //! What each analytic method assumes, and whether a model obliges.
 
 use super::{Failure, Method, SolveError};
-use crate::ir::{Arrivals, Capacity, Discipline, Network, Node, Shape};
+use crate::ir::SingleClass;
+use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Shape};
 
 /// The nodes whose times are not exponential: of each kind, the one with the fewest servers.
 pub struct Survey {
@@ -47,7 +48,7 @@ impl Survey {
     }
 
     /// Whether the product form is the exact solution.
-    pub fn has_product_form(&self, network: &Network) -> bool {
+    pub fn has_product_form(&self, network: &SingleClass) -> bool {
         let poisson = is_poisson(network);
         match network.shape() {
             Shape::Closed { size } => self.limit_is_exact(&network.nodes, Some(size)),
@@ -59,7 +60,7 @@ impl Survey {
     }
 
     /// What `method` would have to ignore in a model that has no product form.
-    pub fn breaches<'a>(&self, network: &'a Network, method: Method) -> Vec<Breach<'a>> {
+    pub fn breaches<'a>(&self, network: &'a SingleClass, method: Method) -> Vec<Breach<'a>> {
         let insensitive = !matches!(network.shape(), Shape::SemiOpen { backlog: None | Some(1..), .. });
         let times = match method {
             _ if insensitive => contended(network, self.fcfs),
@@ -73,11 +74,11 @@ impl Survey {
     }
 }
 
-fn is_poisson(network: &Network) -> bool {
+fn is_poisson(network: &SingleClass) -> bool {
     !matches!(&network.arrivals, Arrivals::Stream { gap, .. } if !gap.is_exponential())
 }
 
-fn contended(network: &Network, node: Option<usize>) -> Option<&Node> {
+fn contended(network: &SingleClass, node: Option<usize>) -> Option<&Node> {
     node.map(|node| &network.nodes[node]).filter(|node| is_contended(node, network.pool.size))
 }
 

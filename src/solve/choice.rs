@@ -2,20 +2,20 @@
 
 use super::assumptions::Survey;
 use super::{Method, exact, prune};
-use crate::ir::{Duration, Network};
+use crate::ir::{Duration, SingleClass};
 
 /// `auto` takes the exact solution if it is expected within this many seconds.
 const QUICK: f64 = 0.4;
 
 /// What `auto` would run.
-pub fn choose(network: &Network) -> Method {
+pub fn choose(network: &SingleClass) -> Method {
     let network = prune::reachable(network);
     best(&network, &Survey::new(&network.nodes))
 }
 
 /// The methods whose assumptions hold, from the roughest to simulation. `lc` is always among them,
 /// unless the product form makes all analytic methods one.
-pub fn methods(network: &Network) -> Vec<Method> {
+pub fn methods(network: &SingleClass) -> Vec<Method> {
     let network = prune::reachable(network);
     let survey = Survey::new(&network.nodes);
     if survey.has_product_form(&network) {
@@ -27,31 +27,31 @@ pub fn methods(network: &Network) -> Vec<Method> {
 }
 
 /// Roughly how many seconds `exact` would take; `None` if it does not apply or would be refused.
-pub fn exact_cost(network: &Network) -> Option<f64> {
+pub fn exact_cost(network: &SingleClass) -> Option<f64> {
     let network = prune::reachable(network);
     let survey = Survey::new(&network.nodes);
     if survey.has_product_form(&network) { Some(0.0) } else { cost(&network, &survey, f64::INFINITY) }
 }
 
 /// [`choose`] for a network in which every node has traffic.
-pub(super) fn best(network: &Network, survey: &Survey) -> Method {
+pub(super) fn best(network: &SingleClass, survey: &Survey) -> Method {
     if network.quantiles.iter().any(|quantile| quantile.of != Duration::ExternalWait) {
         return Method::Sim;
     }
     exact_and_quick(network, survey).unwrap_or_else(|| inexact(network, survey))
 }
 
-pub(super) fn exact_and_quick(network: &Network, survey: &Survey) -> Option<Method> {
+pub(super) fn exact_and_quick(network: &SingleClass, survey: &Survey) -> Option<Method> {
     if survey.has_product_form(network) {
         return Some(Method::ProductForm);
     }
     cost(network, survey, QUICK).map(|_| Method::Exact)
 }
 
-pub(super) fn inexact(network: &Network, survey: &Survey) -> Method {
+pub(super) fn inexact(network: &SingleClass, survey: &Survey) -> Method {
     if survey.breaches(network, Method::Refined).is_empty() { Method::Refined } else { Method::Sim }
 }
 
-fn cost(network: &Network, survey: &Survey, most: f64) -> Option<f64> {
+fn cost(network: &SingleClass, survey: &Survey, most: f64) -> Option<f64> {
     if survey.breaches(network, Method::Exact).is_empty() { exact::cost(network, most) } else { None }
 }

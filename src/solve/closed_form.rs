@@ -10,14 +10,15 @@ use super::outside::Queue;
 use super::product::{Product, Weights};
 use super::traffic::Traffic;
 use super::{Basis, Figure, Method, Solution, SolveError, lc, refined};
-use crate::ir::{Network, Shape, SystemFigure};
+use crate::ir::single_class::Shape;
+use crate::ir::{SingleClass, SystemFigure};
 
 /// With a smaller chance of waiting, the wait is 0 for every purpose and is not corrected.
 const NOBODY_WAITS: f64 = 1e-15;
 
 /// Enters the figures of a stable model by the method of `solution`.
 pub fn enter(
-    network: &Network,
+    network: &SingleClass,
     visits: &[f64],
     traffic: &Traffic,
     product: &Product,
@@ -26,7 +27,7 @@ pub fn enter(
 ) -> Result<(), SolveError> {
     let method = solution.method;
     let breaches = if method == Method::ProductForm { Vec::new() } else { survey.breaches(network, method) };
-    solution.warnings.extend(breaches.iter().map(|breach| breach.warning(method)));
+    solution.warnings.extend(breaches.iter().map(|breach| breach.warning(method).into()));
     let basis = if method == Method::ProductForm { Basis::Exact } else { Basis::Approximate };
     // With one resource the system is an M/G/1 queue, and `refined` the formula of Pollaczek and Khinchine.
     let lone = method == Method::Refined && network.pool.size == Some(1) && breaches.is_empty();

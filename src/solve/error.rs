@@ -1,12 +1,14 @@
 //! Why a method gave no answer.
 
+use super::message::Message;
+
 /// A refusal or failure, worded for the modeller.
 #[derive(Debug, Clone, PartialEq)]
 pub struct SolveError {
     pub kind: Failure,
     pub message: String,
     /// What to do instead.
-    pub help: String,
+    pub help: Message,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,11 +19,13 @@ pub enum Failure {
     TooLarge,
     /// It ran, and could not verify its answer.
     NotConverged,
+    /// Customers came to wait for one another in a cycle, so there is no steady state to report.
+    Deadlock,
     Interrupted,
 }
 
 impl SolveError {
-    pub fn new(kind: Failure, message: impl Into<String>, help: impl Into<String>) -> Self {
+    pub fn new(kind: Failure, message: impl Into<String>, help: impl Into<Message>) -> Self {
         Self { kind, message: message.into(), help: help.into() }
     }
 
@@ -35,6 +39,7 @@ impl SolveError {
     }
 
     pub fn interrupted() -> Self {
-        Self::new(Failure::Interrupted, "interrupted before there was an answer", "`--method refined` answers at once")
+        let help = Message::default().option("method", "refined").text(" answers at once");
+        Self::new(Failure::Interrupted, "interrupted before there was an answer", help)
     }
 }

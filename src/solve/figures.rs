@@ -5,7 +5,8 @@
 
 use super::assumptions::is_contended;
 use super::{Basis, Figure, Solution};
-use crate::ir::{Arrivals, Capacity, Discipline, Duration, FigurePath, Network, NodeFigure, Shape, SystemFigure};
+use crate::ir::single_class::{Arrivals, Capacity, Discipline, Shape};
+use crate::ir::{Duration, FigurePath, NodeFigure, SingleClass, SystemFigure};
 
 /// What a method finds out about one node.
 #[derive(Debug, Clone, Copy, Default)]
@@ -43,7 +44,7 @@ impl Occupancy {
 }
 
 /// The figures that exist even in an unstable model.
-pub fn enter_given(network: &Network, visits: &[f64], limit: Option<Figure>, solution: &mut Solution) {
+pub fn enter_given(network: &SingleClass, visits: &[f64], limit: Option<Figure>, solution: &mut Solution) {
     if let Arrivals::Stream { rate, .. } = network.arrivals {
         solution.set(SystemFigure::ArrivalRate, Figure::exact(rate));
         solution.set(SystemFigure::MaxArrivalRate, limit);
@@ -55,7 +56,7 @@ pub fn enter_given(network: &Network, visits: &[f64], limit: Option<Figure>, sol
 }
 
 /// The figures of a stable model that do not depend on its traffic.
-pub fn enter_fixed(network: &Network, solution: &mut Solution) {
+pub fn enter_fixed(network: &SingleClass, solution: &mut Solution) {
     let zero = Figure::exact(0.0);
     for (index, node) in network.nodes.iter().enumerate() {
         let contended = is_contended(node, network.pool.size);
@@ -82,7 +83,7 @@ pub fn enter_fixed(network: &Network, solution: &mut Solution) {
 }
 
 /// The throughput, if no customer is ever lost.
-pub fn lossless_throughput(network: &Network) -> Option<Figure> {
+pub fn lossless_throughput(network: &SingleClass) -> Option<Figure> {
     match network.shape() {
         Shape::Open { rate } | Shape::SemiOpen { rate, backlog: None, .. } => Some(Figure::exact(rate)),
         _ => None,
@@ -90,7 +91,7 @@ pub fn lossless_throughput(network: &Network) -> Option<Figure> {
 }
 
 /// The figures that follow from the throughput by Little's law, whatever the distributions.
-pub fn enter_flow(network: &Network, visits: &[f64], throughput: Figure, solution: &mut Solution) {
+pub fn enter_flow(network: &SingleClass, visits: &[f64], throughput: Figure, solution: &mut Solution) {
     let figure = |value: f64| Figure::new(value, throughput.basis);
     solution.set(SystemFigure::Throughput, throughput);
     let mut inside = Some(0.0);
@@ -121,7 +122,7 @@ pub fn enter_flow(network: &Network, visits: &[f64], throughput: Figure, solutio
 }
 
 /// Every figure of the system and its nodes.
-pub fn enter_steady(network: &Network, visits: &[f64], steady: &Steady, solution: &mut Solution) {
+pub fn enter_steady(network: &SingleClass, visits: &[f64], steady: &Steady, solution: &mut Solution) {
     let throughput = lossless_throughput(network).unwrap_or(Figure::new(steady.throughput, steady.basis));
     enter_fixed(network, solution);
     enter_flow(network, visits, throughput, solution);
@@ -165,7 +166,7 @@ pub fn enter_steady(network: &Network, visits: &[f64], steady: &Steady, solution
 }
 
 /// The quantiles of the external wait, from a function of their level.
-pub fn enter_wait_quantiles(network: &Network, solution: &mut Solution, mut at: impl FnMut(f64) -> Option<Figure>) {
+pub fn enter_wait_quantiles(network: &SingleClass, solution: &mut Solution, mut at: impl FnMut(f64) -> Option<Figure>) {
     for (index, quantile) in network.quantiles.iter().enumerate() {
         if quantile.of == Duration::ExternalWait {
             solution.set(FigurePath::Quantile(index), at(quantile.level));

@@ -1,11 +1,11 @@
 //! Putting figures that are known exactly in place of their simulated estimates.
 
 use super::{Basis, Figure, Solution, measures};
-use crate::ir::{FigurePath, Network, NodeFigure, SystemFigure};
+use crate::ir::{FigurePath, NodeFigure, SingleClass, SystemFigure};
 
 /// Copies the exact figures of `known` into `simulated`, and with them the measures and the sides of
 /// requirements that depend on nothing else.
-pub fn overlay(network: &Network, known: &Solution, simulated: &mut Solution) {
+pub fn overlay(network: &SingleClass, known: &Solution, simulated: &mut Solution) {
     let exact = |figure: Option<Figure>| figure.filter(|figure| figure.basis == Basis::Exact);
     let system = SystemFigure::ALL.iter().map(|&figure| FigurePath::from(figure));
     let nodes =
@@ -18,7 +18,7 @@ pub fn overlay(network: &Network, known: &Solution, simulated: &mut Solution) {
         }
     }
 
-    let terms = measures::terms(network, |path| simulated.get(path));
+    let terms = measures::terms(&network.terms, |path| simulated.get(path));
     for (index, measure) in network.measures.iter().enumerate() {
         if let Some(figure) = exact(terms[measure.term]) {
             simulated.set(FigurePath::Measure(index), figure);

@@ -1,17 +1,17 @@
 //! The model's own measures and requirements, from the figures of a solution.
 
-use super::{Figure, Outcome, Solution};
-use crate::ir::{FigurePath, Network, Operation, Term};
+use super::solution::{Figure, Outcome, Solution};
+use crate::ir::{FigureKey, FigurePath, Measure, Model, Operation, Requirement, Term};
 
 /// The value of every term, given the figures. A term is absent if a figure in it is, or if its
 /// arithmetic is undefined. It is as certain as the least certain figure in it, and has no interval:
 /// that is the simulator's to add.
-pub fn terms(network: &Network, figure: impl Fn(FigurePath) -> Option<Figure>) -> Vec<Option<Figure>> {
-    let mut values: Vec<Option<Figure>> = Vec::with_capacity(network.terms.len());
-    for term in network.terms.iter() {
+pub fn terms(terms: &[Term], figure: impl Fn(FigureKey) -> Option<Figure>) -> Vec<Option<Figure>> {
+    let mut values: Vec<Option<Figure>> = Vec::with_capacity(terms.len());
+    for term in terms {
         values.push(match term {
             Term::Constant(value) => Some(Figure::exact(*value)),
-            Term::Figure(path) => figure(*path),
+            Term::Figure(key) => figure(*key),
             Term::Apply(operation, arguments) => apply(*operation, arguments, &values),
         });
     }
@@ -25,6 +25,13 @@ fn apply(operation: Operation, arguments: &[usize], values: &[Option<Figure>]) -
         let taken = values[arguments[if condition.value != 0.0 { 1 } else { 2 }]]?;
         return Some(Figure::new(taken.value, taken.basis.max(condition.basis)));
     }
+    let present: Vec<usize>;
+    let arguments = if matches!(operation, Operation::Worst | Operation::Least) {
+        present = arguments.iter().copied().filter(|&term| values[term].is_some()).collect();
+        &present
+    } else {
+        arguments
+    };
     let numbers = arguments.iter().map(|&term| Some(values[term]?.value)).collect::<Option<Vec<_>>>()?;
     let basis = arguments.iter().filter_map(|&term| Some(values[term]?.basis)).max()?;
     let value = operation.apply(&numbers);
@@ -32,20 +39,36 @@ fn apply(operation: Operation, arguments: &[usize], values: &[Option<Figure>]) -
 }
 
 /// Enters the measures and requirements into a stable solution, given the value of every term.
-pub fn record(network: &Network, terms: &[Option<Figure>], solution: &mut Solution) {
-    for (index, measure) in network.measures.iter().enumerate() {
+pub fn record(measures: &[Measure], requirements: &[Requirement], terms: &[Option<Figure>], solution: &mut Solution) {
+    for (index, measure) in measures.iter().enumerate() {
         solution.set(FigurePath::Measure(index), terms[measure.term]);
         if terms[measure.term].is_none() {
-            solution.warnings.push(format!(
+            solution.warn(format!(
                 "the measure `{}` has no value: it uses a figure that method `{}` does not give, \
                  or its arithmetic is undefined",
                 measure.name, solution.method
             ));
         }
     }
-    for (outcome, requirement) in solution.requirements.iter_mut().zip(network.requirements.iter()) {
+    for (outcome, requirement) in solution.requirements.iter_mut().zip(requirements) {
         let (left, right) = (terms[requirement.left], terms[requirement.right]);
         let holds = |(a, b): (Figure, Figure)| requirement.comparison.apply(&[a.value, b.value]) != 0.0;
         *outcome = Outcome { met: left.zip(right).is_some_and(holds), left, right };
+    }
+}
+
+/// Enters the measures of the whole, of each class and of each step, and the requirements, into a stable
+/// solution whose figures have no intervals.
+pub fn enter(model: &Model, solution: &mut Solution) {
+    let whole = terms(&model.terms, |key| solution.get(key));
+    record(&model.measures, &model.requirements, &whole, solution);
+    if model.measures.is_empty() {
+        return;
+    }
+    for scope in model.scopes().skip(1) {
+        let values = terms(&model.terms, |key| solution.get(key.within(scope)));
+        for (index, measure) in model.measures.iter().enumerate() {
+            solution.set(scope.key(FigurePath::Measure(index)), values[measure.term]);
+        }
     }
 }

@@ -11,6 +11,7 @@ mod known;
 mod lc;
 mod matrix;
 mod measures;
+mod message;
 mod options;
 mod outside;
 mod passage;
@@ -21,15 +22,18 @@ mod refined;
 mod root;
 mod sim;
 mod solution;
+mod solver;
 mod stability;
 mod traffic;
 
 pub use choice::{choose, exact_cost, methods};
 pub use error::{Failure, SolveError};
 pub use matrix::Matrix;
+pub use message::{Message, Spelling};
 pub use options::{Engine, Method, Monitor, Options, Unwatched};
 pub use prepared::Prepared;
-pub use solution::{Basis, Figure, Outcome, Simulation, Solution};
+pub use solution::{Basis, Evidence, Figure, Outcome, Simulation, Solution};
+pub use solver::Solver;
 pub use stability::keeps_up;
 
 #[cfg(test)]

@@ -2,7 +2,8 @@
 
 use super::traffic::Traffic;
 use super::{Basis, Figure, Method, Solution, SolveError};
-use crate::ir::{Network, NodeFigure, Passage, Place, Shape, SystemFigure, Until};
+use crate::ir::single_class::{Place, Shape};
+use crate::ir::{NodeFigure, Passage, SingleClass, SystemFigure, Until};
 
 /// The visits that a passage is made of.
 pub struct Legs(Vec<Leg>);
@@ -17,7 +18,7 @@ struct Leg {
 }
 
 impl Legs {
-    pub fn new(network: &Network, visits: &[f64], passage: &Passage) -> Result<Self, SolveError> {
+    pub fn new(network: &SingleClass, visits: &[f64], passage: &Passage) -> Result<Self, SolveError> {
         let is_target = |node: usize| passage.targets.binary_search(&node).is_ok();
         let before = network.reached(is_target);
         let after = reached_from(network, &passage.targets);
@@ -38,7 +39,7 @@ impl Legs {
     }
 
     /// The mean time from a customer's arrival to the end of the passage.
-    pub fn time(&self, network: &Network, solution: &Solution) -> Option<Figure> {
+    pub fn time(&self, network: &SingleClass, solution: &Solution) -> Option<Figure> {
         // In a product-form network every visit to a node meets the same queue on average.
         let visits_alike = solution.method == Method::ProductForm
             && !matches!(network.shape(), Shape::SemiOpen { backlog: None | Some(1..), .. });
@@ -55,7 +56,7 @@ impl Legs {
 }
 
 /// The nodes that a customer can meet after one of `starts`, before the pool.
-fn reached_from(network: &Network, starts: &[usize]) -> Vec<bool> {
+fn reached_from(network: &SingleClass, starts: &[usize]) -> Vec<bool> {
     let mut reached = vec![false; network.nodes.len()];
     let mut open = starts.to_vec();
     while let Some(node) = open.pop() {

@@ -9,7 +9,8 @@ use super::prune::Pruning;
 use super::traffic::Traffic;
 use super::{Basis, Failure, Figure, Method, Monitor, Options, Solution, SolveError};
 use super::{choice, closed_form, exact, figures, known, lc, measures, sim, stability};
-use crate::ir::{FigurePath, Network, Shape, SystemFigure, Term};
+use crate::ir::single_class::Shape;
+use crate::ir::{FigurePath, SingleClass, SystemFigure, Term};
 
 /// A node with fewer visits than this has no traffic: its figures would underflow.
 const FEWEST_VISITS: f64 = 1e-200;
@@ -18,11 +19,11 @@ const MOST_KEPT_PASSAGES: usize = 64;
 
 /// All that depends only on a network's nodes and routes, for pool sizes up to its own.
 pub struct Prepared {
-    whole: Network,
+    whole: SingleClass,
     visits: Vec<f64>,
     pruning: Option<Pruning>,
     /// The network without its unused nodes. The fields below describe this one.
-    live: Network,
+    live: SingleClass,
     live_visits: Vec<f64>,
     traffic: Traffic,
     survey: Survey,
@@ -31,7 +32,7 @@ pub struct Prepared {
 }
 
 impl Prepared {
-    pub fn new(network: &Network) -> Result<Self, SolveError> {
+    pub fn new(network: &SingleClass) -> Result<Self, SolveError> {
         let mut traffic = Traffic::new(network, |_| false);
         let mut visits = traffic.visits()?;
         let reached = network.reached(|node| visits[node] < FEWEST_VISITS);
@@ -58,7 +59,7 @@ impl Prepared {
     }
 
     /// Whether [`Self::solve`] can take `network`: it has the same nodes and routes, and no larger a pool.
-    pub fn fits(&self, network: &Network) -> bool {
+    pub fn fits(&self, network: &SingleClass) -> bool {
         network.pool.size.unwrap_or(0) <= self.product.size()
             && same(&self.whole.nodes, &network.nodes)
             && same(&self.whole.routes, &network.routes)
@@ -81,14 +82,24 @@ impl Prepared {
     }
 
     /// Solves a network that [fits](Self::fits).
-    pub fn solve(&self, network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+    pub fn solve(
+        &self,
+        network: &SingleClass,
+        options: &Options,
+        monitor: &dyn Monitor,
+    ) -> Result<Solution, SolveError> {
         let Some(pruning) = &self.pruning else { return self.solve_live(network, options, monitor) };
         let mut solution = self.solve_live(&pruning.apply(network), options, monitor)?;
         pruning.restore(network, &mut solution);
         Ok(solution)
     }
 
-    fn solve_live(&self, network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+    fn solve_live(
+        &self,
+        network: &SingleClass,
+        options: &Options,
+        monitor: &dyn Monitor,
+    ) -> Result<Solution, SolveError> {
         let mut method = self.method(network, options.method)?;
         let limit = self.limit(network.pool.size);
         if let Some(unstable) = stability::unstable(network, &self.live_visits, limit, method, options, monitor)? {
@@ -118,7 +129,7 @@ impl Prepared {
     }
 
     /// The method that runs when `asked` is asked for.
-    fn method(&self, network: &Network, asked: Method) -> Result<Method, SolveError> {
+    fn method(&self, network: &SingleClass, asked: Method) -> Result<Method, SolveError> {
         match asked {
             Method::Auto => Ok(choice::best(network, &self.survey)),
             Method::Sim => Ok(asked),
@@ -134,7 +145,7 @@ impl Prepared {
     }
 
     /// Whatever can quickly be known exactly about a stable model.
-    fn known(&self, network: &Network, monitor: &dyn Monitor) -> Solution {
+    fn known(&self, network: &SingleClass, monitor: &dyn Monitor) -> Solution {
         let method = choice::exact_and_quick(network, &self.survey);
         method.and_then(|method| self.analyse(network, method, monitor).ok()).unwrap_or_else(|| {
             let mut solution = Solution::new(network, Method::Sim);
@@ -149,7 +160,7 @@ impl Prepared {
     }
 
     /// Solves a stable model by a method other than simulation.
-    fn analyse(&self, network: &Network, method: Method, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+    fn analyse(&self, network: &SingleClass, method: Method, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
         let mut solution = Solution::new(network, method);
         let limit = self.limit(network.pool.size);
         figures::enter_given(network, &self.live_visits, limit, &mut solution);
@@ -179,8 +190,8 @@ impl Prepared {
         if !solution.is_finite() {
             return Err(SolveError::extreme());
         }
-        let terms = measures::terms(network, |path| solution.get(path));
-        measures::record(network, &terms, &mut solution);
+        let terms = measures::terms(&network.terms, |path| solution.get(path));
+        measures::record(&network.measures, &network.requirements, &terms, &mut solution);
         Ok(solution)
     }
 }

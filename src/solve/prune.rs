@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Figure, Solution};
-use crate::ir::{Discipline, FigurePath, Network, Node, NodeFigure, Passage, Place, Route, Term};
+use crate::ir::single_class::{Discipline, Node, Place, Route};
+use crate::ir::{FigureKey, FigurePath, NodeFigure, Passage, SingleClass, Term};
 
 /// The nodes and routes that remain.
 pub struct Pruning {
@@ -15,7 +16,7 @@ pub struct Pruning {
 }
 
 /// The network without the nodes that only routes of probability 0 lead to.
-pub fn reachable(network: &Network) -> Cow<'_, Network> {
+pub fn reachable(network: &SingleClass) -> Cow<'_, SingleClass> {
     match Pruning::new(network, &network.reached(|_| false)[1..]) {
         Some(pruning) => Cow::Owned(pruning.apply(network)),
         None => Cow::Borrowed(network),
@@ -24,7 +25,7 @@ pub fn reachable(network: &Network) -> Cow<'_, Network> {
 
 impl Pruning {
     /// `None` if every node is `used`.
-    pub fn new(network: &Network, used: &[bool]) -> Option<Self> {
+    pub fn new(network: &SingleClass, used: &[bool]) -> Option<Self> {
         if !used.contains(&false) {
             return None;
         }
@@ -48,19 +49,19 @@ impl Pruning {
     }
 
     /// The network with only the remaining nodes. Figures of the others become constants.
-    pub fn apply(&self, network: &Network) -> Network {
+    pub fn apply(&self, network: &SingleClass) -> SingleClass {
         let passage = |passage: &Passage| Passage {
             targets: passage.targets.iter().filter_map(|&node| self.indices[node]).collect(),
             until: passage.until,
         };
         let term = |term: &Term| match *term {
-            Term::Figure(FigurePath::Node(node, figure)) => match self.indices[node] {
-                Some(node) => Term::Figure(FigurePath::Node(node, figure)),
+            Term::Figure(FigureKey { path: FigurePath::Node(node, figure), .. }) => match self.indices[node] {
+                Some(node) => Term::Figure((node, figure).into()),
                 None => Term::Constant(unused(&network.nodes[node], figure).unwrap_or(0.0)),
             },
             _ => term.clone(),
         };
-        Network {
+        SingleClass {
             nodes: self.nodes.clone(),
             routes: self.routes.clone(),
             passages: network.passages.iter().map(passage).collect(),
@@ -70,7 +71,7 @@ impl Pruning {
     }
 
     /// Turns a solution of the pruned network into one of the whole `network`.
-    pub fn restore(&self, network: &Network, solution: &mut Solution) {
+    pub fn restore(&self, network: &SingleClass, solution: &mut Solution) {
         solution.renumber(&self.indices);
         let figures = if solution.stable { NodeFigure::ALL } else { &[NodeFigure::Visits] };
         for (index, node) in network.nodes.iter().enumerate().filter(|&(index, _)| self.indices[index].is_none()) {
@@ -86,6 +87,7 @@ impl Pruning {
 fn unused(node: &Node, figure: NodeFigure) -> Option<f64> {
     match figure {
         NodeFigure::Utilization if node.discipline == Discipline::Delay => None,
+        NodeFigure::Blocked | NodeFigure::Down | NodeFigure::PLost | NodeFigure::PAbandoned => None,
         NodeFigure::PIdle => Some(1.0),
         NodeFigure::Response => Some(node.timing.mean() / node.speed(1)),
         _ => Some(0.0),

@@ -9,7 +9,8 @@ use super::SolveError;
 use super::assumptions::is_contended;
 use super::product::{Moments, Product};
 use super::traffic::Traffic;
-use crate::ir::{Network, Place};
+use crate::ir::SingleClass;
+use crate::ir::single_class::Place;
 
 /// With more pairs of a last and a first node than this, correlations are approximated.
 const MOST_RESTARTS: usize = 40_000;
@@ -35,7 +36,7 @@ pub fn correction(dispersion: f64, load: f64, p_wait: f64) -> f64 {
 
 /// c² for a pool of `size`.
 pub fn dispersion(
-    network: &Network,
+    network: &SingleClass,
     traffic: &Traffic,
     visits: &[f64],
     product: &Product,
@@ -51,7 +52,7 @@ pub fn dispersion(
 }
 
 impl Moves {
-    fn new(network: &Network) -> Self {
+    fn new(network: &SingleClass) -> Self {
         let mut moves = Self { inner: Vec::new(), first: Vec::new(), last: vec![0.0; network.nodes.len()] };
         for route in network.routes.iter().filter(|route| route.probability > 0.0) {
             match (route.from, route.to) {

@@ -1,9 +1,11 @@
 //! The figures of one evaluation, and how far each can be trusted.
 
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::{Engine, Method};
-use crate::ir::{FigurePath, Network, NodeFigure, SystemFigure};
+use super::message::Message;
+use super::options::{Engine, Method};
+use crate::ir::{FigureKey, FigurePath, Model, NodeFigure, Scope, SingleClass, SystemFigure};
 
 /// Where a figure comes from, in order of falling certainty.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -50,19 +52,31 @@ impl Figure {
 pub struct Solution {
     /// The method that ran, never `Auto`.
     pub method: Method,
+    /// The best guess, where the evidence leaves it undecided.
     pub stable: bool,
+    pub evidence: Evidence,
     system: [Option<Figure>; SystemFigure::ALL.len()],
     nodes: Vec<[Option<Figure>; NodeFigure::ALL.len()]>,
-    passages: Vec<Option<Figure>>,
-    quantiles: Vec<Option<Figure>>,
     measures: Vec<Option<Figure>>,
+    /// All other figures, and those of a class or a step.
+    others: FxHashMap<FigureKey, Figure>,
     /// One for each requirement of the network.
     pub requirements: Vec<Outcome>,
     /// One sentence on what ran and how far to trust it.
     pub trust: String,
     /// What the reader must know: an assumption ignored, a cap reached, a figure left out.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     pub simulation: Option<Simulation>,
+}
+
+/// What the verdict on stability rests on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Evidence {
+    Exact,
+    Approximate,
+    Simulated,
+    /// The load is too close to the limit for the method to tell.
+    Undecided,
 }
 
 /// How a requirement fared. Its sides are absent when they could not be worked out.
@@ -90,52 +104,76 @@ pub struct Simulation {
 
 impl Solution {
     /// A stable solution with no figures yet.
-    pub fn new(network: &Network, method: Method) -> Self {
+    pub fn of(model: &Model, method: Method) -> Self {
+        Self::empty(method, model.nodes.len(), model.measures.len(), model.requirements.len())
+    }
+
+    /// The same for the single-class view.
+    pub fn new(network: &SingleClass, method: Method) -> Self {
+        Self::empty(method, network.nodes.len(), network.measures.len(), network.requirements.len())
+    }
+
+    fn empty(method: Method, nodes: usize, measures: usize, requirements: usize) -> Self {
         Self {
             method,
             stable: true,
+            evidence: Evidence::Exact,
             system: Default::default(),
-            nodes: vec![Default::default(); network.nodes.len()],
-            passages: vec![None; network.passages.len()],
-            quantiles: vec![None; network.quantiles.len()],
-            measures: vec![None; network.measures.len()],
-            requirements: vec![Outcome::default(); network.requirements.len()],
+            nodes: vec![Default::default(); nodes],
+            measures: vec![None; measures],
+            others: FxHashMap::default(),
+            requirements: vec![Outcome::default(); requirements],
             trust: String::new(),
             warnings: Vec::new(),
             simulation: None,
         }
     }
 
-    pub fn get(&self, path: impl Into<FigurePath>) -> Option<Figure> {
-        match path.into() {
-            FigurePath::System(figure) => self.system[figure as usize],
-            FigurePath::Node(node, figure) => self.nodes[node][figure as usize],
-            FigurePath::Passage(index) => self.passages[index],
-            FigurePath::Quantile(index) => self.quantiles[index],
-            FigurePath::Measure(index) => self.measures[index],
+    pub fn get(&self, key: impl Into<FigureKey>) -> Option<Figure> {
+        let key = key.into();
+        match (key.scope, key.path) {
+            (Scope::WHOLE, FigurePath::System(figure)) => self.system[figure as usize],
+            (Scope::WHOLE, FigurePath::Node(node, figure)) => self.nodes[node][figure as usize],
+            (Scope::WHOLE, FigurePath::Measure(index)) => self.measures[index],
+            _ => self.others.get(&key).copied(),
         }
     }
 
-    pub fn value(&self, path: impl Into<FigurePath>) -> Option<f64> {
-        self.get(path).map(|figure| figure.value)
+    pub fn value(&self, key: impl Into<FigureKey>) -> Option<f64> {
+        self.get(key).map(|figure| figure.value)
     }
 
     /// Sets a figure, or removes it.
-    pub fn set(&mut self, path: impl Into<FigurePath>, figure: impl Into<Option<Figure>>) {
-        let slot = match path.into() {
-            FigurePath::System(figure) => &mut self.system[figure as usize],
-            FigurePath::Node(node, figure) => &mut self.nodes[node][figure as usize],
-            FigurePath::Passage(index) => &mut self.passages[index],
-            FigurePath::Quantile(index) => &mut self.quantiles[index],
-            FigurePath::Measure(index) => &mut self.measures[index],
-        };
-        *slot = figure.into();
+    pub fn set(&mut self, key: impl Into<FigureKey>, figure: impl Into<Option<Figure>>) {
+        let (key, figure) = (key.into(), figure.into());
+        match (key.scope, key.path, figure) {
+            (Scope::WHOLE, FigurePath::System(metric), _) => self.system[metric as usize] = figure,
+            (Scope::WHOLE, FigurePath::Node(node, metric), _) => self.nodes[node][metric as usize] = figure,
+            (Scope::WHOLE, FigurePath::Measure(index), _) => self.measures[index] = figure,
+            (_, _, Some(figure)) => drop(self.others.insert(key, figure)),
+            (_, _, None) => drop(self.others.remove(&key)),
+        }
+    }
+
+    /// Every figure that the solution has, in no particular order.
+    pub fn figures(&self) -> impl Iterator<Item = (FigureKey, Figure)> {
+        let system = SystemFigure::ALL.iter().map(|&figure| FigurePath::from(figure)).zip(&self.system);
+        let nodes = self.nodes.iter().enumerate().flat_map(|(node, figures)| {
+            NodeFigure::ALL.iter().map(move |&figure| FigurePath::Node(node, figure)).zip(figures)
+        });
+        let measures = (0..).map(FigurePath::Measure).zip(&self.measures);
+        let whole = system.chain(nodes).chain(measures).filter_map(|(path, figure)| Some((path.into(), (*figure)?)));
+        whole.chain(self.others.iter().map(|(&key, &figure)| (key, figure)))
+    }
+
+    pub fn warn(&mut self, warning: impl Into<Message>) {
+        self.warnings.push(warning.into());
     }
 
     /// Whether every figure is a finite number.
     pub(super) fn is_finite(&self) -> bool {
-        let lists = [&self.system[..], self.nodes.as_flattened(), &self.passages, &self.quantiles];
-        lists.into_iter().flatten().flatten().all(|figure| figure.value.is_finite())
+        let lists = self.system.iter().chain(self.nodes.as_flattened()).flatten();
+        lists.chain(self.others.values()).all(|figure| figure.value.is_finite())
     }
 
     /// Spreads the nodes' figures over a longer list of nodes. `origins` gives the former index of each.

@@ -4,7 +4,8 @@
 //! then only an estimate, and no model is called unstable on that alone.
 
 use super::{Basis, Failure, Figure, Method, Monitor, Options, Solution, SolveError, figures, sim};
-use crate::ir::{Capacity, Network};
+use crate::ir::SingleClass;
+use crate::ir::single_class::Capacity;
 
 /// Whether arrivals at `rate` are below `limit`. A rate that equals it but for rounding is not.
 pub fn keeps_up(rate: f64, limit: f64) -> bool {
@@ -13,7 +14,7 @@ pub fn keeps_up(rate: f64, limit: f64) -> bool {
 
 /// The solution of a model that is found unstable before `method` starts.
 pub fn unstable(
-    network: &Network,
+    network: &SingleClass,
     visits: &[f64],
     limit: Option<Figure>,
     method: Method,
@@ -54,7 +55,7 @@ pub fn unstable(
 
 /// A throughput that no distribution of times can beat: every node at its top speed, or every
 /// resource on a round without a wait.
-fn ceiling(network: &Network, visits: &[f64]) -> f64 {
+fn ceiling(network: &SingleClass, visits: &[f64]) -> f64 {
     let size = network.pool.size.unwrap_or(usize::MAX);
     let (mut ceiling, mut round) = (f64::INFINITY, 0.0);
     for (node, visits) in network.nodes.iter().zip(visits) {

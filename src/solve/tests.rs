@@ -4,16 +4,17 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
+use crate::ir::single_class::Arrivals;
 use crate::ir::{
-    Arrivals, Duration, FigurePath, Measure, Network, NodeFigure, Operation, Passage, Quantile, SystemFigure, Term,
-    Timing, Until, samples,
+    Distribution, Duration, FigurePath, Measure, NodeFigure, Operation, Passage, Quantile, SingleClass, SystemFigure,
+    Term, Until, samples,
 };
 
-pub fn solve(network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+pub fn solve(network: &SingleClass, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
     Prepared::new(network)?.solve(network, options, monitor)
 }
 
-pub fn by(method: Method, network: &Network) -> Solution {
+pub fn by(method: Method, network: &SingleClass) -> Solution {
     solve(network, &Options { method, ..Options::default() }, &Unwatched).unwrap()
 }
 
@@ -37,16 +38,16 @@ fn lc_reproduces_the_published_warehouse() {
     assert!(!by(Method::Lc, &network.with_size(17)).stable);
 }
 
-fn dispersion(network: &Network) -> f64 {
+fn dispersion(network: &SingleClass) -> f64 {
     let (traffic, size) = (traffic::Traffic::new(network, |_| false), network.pool.size.unwrap());
     let visits = traffic.visits().unwrap();
     let product = product::Product::new(&network.nodes, &visits, size).unwrap();
     refined::dispersion(network, &traffic, &visits, &product, size).unwrap()
 }
 
-fn with_cv(mut network: Network, node: usize, cv: f64) -> Network {
+fn with_cv(mut network: SingleClass, node: usize, cv: f64) -> SingleClass {
     let mut nodes = network.nodes.to_vec();
-    nodes[node].timing = Timing::with_cv(nodes[node].timing.mean(), cv);
+    nodes[node].timing = Distribution::with_cv(nodes[node].timing.mean(), cv);
     network.nodes = nodes.into();
     network
 }
@@ -137,9 +138,9 @@ fn auto_takes_the_best_method_that_is_quick() {
     assert_eq!(choose(&warehouse), Method::Refined);
     assert_eq!(choose(&with_cv(warehouse.clone(), 3, 0.0)), Method::Refined);
     assert_eq!(choose(&with_cv(warehouse.clone(), 0, 0.5)), Method::Sim);
-    assert_eq!(choose(&Network { arrivals: Arrivals::Saturated, ..warehouse.clone() }), Method::ProductForm);
+    assert_eq!(choose(&SingleClass { arrivals: Arrivals::Saturated, ..warehouse.clone() }), Method::ProductForm);
     let quantiles = [Quantile { of: Duration::Response, level: 0.9 }].into();
-    assert_eq!(choose(&Network { quantiles, ..warehouse.clone() }), Method::Sim);
+    assert_eq!(choose(&SingleClass { quantiles, ..warehouse.clone() }), Method::Sim);
     assert_eq!(methods(&warehouse), [Method::Lc, Method::Refined, Method::Exact, Method::Sim]);
     assert_eq!(exact_cost(&warehouse.with_size(200)), None);
 }
@@ -161,9 +162,9 @@ fn an_estimated_limit_never_makes_a_model_unstable() {
         with_cv(with_cv(ring, 0, 0.0), 1, 0.0)
     };
     let refusal = solve(&constant(0.8), &Options { method: Method::Lc, ..Options::default() }, &Unwatched).unwrap_err();
-    assert!(refusal.help.contains("sim"), "{refusal:?}");
+    assert!(refusal.help.to_string().contains("sim"), "{refusal:?}");
     assert!(!by(Method::Lc, &constant(1.1)).stable);
-    assert!(by(Method::Lc, &constant(0.5)).warnings[0].contains("exponential times"));
+    assert!(by(Method::Lc, &constant(0.5)).warnings[0].to_string().contains("exponential times"));
 }
 
 #[test]
@@ -173,7 +174,7 @@ fn extreme_values_give_sound_figures() {
         let mut network = samples::random(seed, 2 + seed as usize % 3, [1, 2, 5, 3000][random.random_range(0..4)]);
         let (mut nodes, mut routes) = (network.nodes.to_vec(), network.routes.to_vec());
         for node in &mut nodes {
-            node.timing = Timing::Exponential { mean: [1e-9, 1.0, 3.0, 1e9][random.random_range(0..4)] };
+            node.timing = Distribution::Exponential { mean: [1e-9, 1.0, 3.0, 1e9][random.random_range(0..4)] };
         }
         for row in routes.chunk_by_mut(|a, b| a.from == b.from).filter(|row| row.len() > 1) {
             if random.random_bool(0.3) {

@@ -7,7 +7,8 @@
 use super::anderson::Anderson;
 use super::matrix::Matrix;
 use super::{Failure, SolveError};
-use crate::ir::{Chain, Network, Place};
+use crate::ir::single_class::Place;
+use crate::ir::{Chain, SingleClass};
 
 const LARGEST_DENSE: usize = 3000;
 
@@ -37,17 +38,17 @@ struct Core {
 }
 
 /// Visits per customer to each node; 0 at a node that only routes of probability 0 lead to.
-pub fn visits(network: &Network) -> Result<Vec<f64>, SolveError> {
+pub fn visits(network: &SingleClass) -> Result<Vec<f64>, SolveError> {
     Traffic::new(network, |_| false).visits()
 }
 
 impl Traffic {
     /// The routing in which customers leave after any node for which `stop` holds.
-    pub fn new(network: &Network, stop: impl Fn(usize) -> bool) -> Self {
+    pub fn new(network: &SingleClass, stop: impl Fn(usize) -> bool) -> Self {
         Self::reduced(network, stop, LARGEST_DENSE)
     }
 
-    fn reduced(network: &Network, stop: impl Fn(usize) -> bool, largest_dense: usize) -> Self {
+    fn reduced(network: &SingleClass, stop: impl Fn(usize) -> bool, largest_dense: usize) -> Self {
         let mut reached = network.reached(&stop);
         reached[0] = true;
         let links = network.routes.iter().filter(|route| route.probability > 0.0 && reached[route.from.index()]);

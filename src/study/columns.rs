@@ -4,15 +4,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::evaluation::Compiled;
-use crate::ir::{FigurePath, Network, NodeFigure, SystemFigure};
-use crate::lower::{Reading, absence};
+use crate::ir::{FigurePath, NodeFigure, SingleClass, SystemFigure};
+use crate::lower::{DisplayUnit, absence};
 use crate::source::{Code, Diagnostic, wording};
 
 #[derive(Debug, Clone)]
 pub struct Column {
     /// In full: `nodes.st[2].picker.wait`.
     pub path: String,
-    pub reading: Reading,
+    pub reading: DisplayUnit,
     /// Where it is in the network it was first seen in, and so probably in the others.
     first: FigurePath,
 }
@@ -25,7 +25,7 @@ pub struct Columns {
 }
 
 /// The figure at a path such as `external.wait`, `nodes.p1.queue` or `measures.turnover`.
-pub fn figure_path(network: &Network, path: &str) -> Option<FigurePath> {
+pub fn figure_path(network: &SingleClass, path: &str) -> Option<FigurePath> {
     let path: String = path.nfc().collect();
     match parts(&path) {
         Some((name, Some(figure))) => Some((network.nodes.iter().position(|node| node.name == name)?, figure).into()),
@@ -54,9 +54,9 @@ fn matches(pattern: &str, path: &str) -> bool {
 }
 
 impl Columns {
-    pub fn add(&mut self, Compiled { network, outline }: &Compiled) {
+    pub fn add(&mut self, Compiled { network, source_map, .. }: &Compiled) {
         let system = SystemFigure::ALL.iter().map(|&figure| (figure.path().to_owned(), figure.into()));
-        let measures = network.measures.iter().enumerate().filter(|&(index, _)| !outline.measures[index].is_probe);
+        let measures = network.measures.iter().enumerate().filter(|&(index, _)| !source_map.measures[index].is_probe);
         let measures =
             measures.map(|(index, measure)| (format!("measures.{}", measure.name), FigurePath::Measure(index)));
         let nodes = network.nodes.iter().enumerate().flat_map(|(index, node)| {
@@ -67,9 +67,9 @@ impl Columns {
         for (path, first) in system.chain(measures).chain(nodes) {
             if absence(network, first).is_none() && self.seen.insert(path.clone()) {
                 let reading = if let FigurePath::Measure(index) = first {
-                    outline.measures[index].reading
+                    source_map.measures[index].reading
                 } else {
-                    Reading::of(first)
+                    DisplayUnit::of(first)
                 };
                 self.list.push(Column { path, reading, first });
             }
@@ -123,7 +123,7 @@ impl Columns {
     }
 
     /// Where each column is in `network`.
-    pub fn locate(&self, network: &Network) -> Vec<Option<FigurePath>> {
+    pub fn locate(&self, network: &SingleClass) -> Vec<Option<FigurePath>> {
         let (mut nodes, mut measures) = (None::<FxHashMap<_, _>>, None::<FxHashMap<_, _>>);
         let locate = |column: &Column| match column.first {
             FigurePath::Node(hint, figure) => {

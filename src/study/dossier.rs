@@ -3,7 +3,8 @@
 use super::evaluation::{Compiled, Evaluation, Study, with_prepared};
 use super::family::Family;
 use super::{Axis, Grid, Remedy, Sweep};
-use crate::ir::{Shape, SystemFigure};
+use crate::ir::SystemFigure;
+use crate::ir::single_class::Shape;
 use crate::lower::{ARRIVAL_RATE, Amount, POOL_SIZE, Quantity, Value};
 use crate::solve::{Figure, Method, Options, Outcome, Prepared, keeps_up};
 use crate::source::{Diagnostic, limits};

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::ir::{FigurePath, Network};
-use crate::lower::{Outline, Program, Reading, Setting, Value};
+use crate::ir::{FigurePath, Model, SingleClass};
+use crate::lower::{DisplayUnit, Program, Setting, SourceMap, Value};
 use crate::solve::{Failure, Figure, Method, Monitor, Options, Prepared, Solution, SolveError};
 use crate::source::{Code, Diagnostic, Span};
 
@@ -18,15 +18,19 @@ pub struct Study<'a> {
 
 #[derive(Clone)]
 pub struct Compiled {
-    pub network: Network,
-    pub outline: Arc<Outline>,
+    pub model: Model,
+    pub network: SingleClass,
+    pub source_map: Arc<SourceMap>,
 }
 
 #[derive(Clone)]
 pub struct Evaluation {
-    pub network: Network,
-    pub outline: Arc<Outline>,
+    pub model: Model,
+    pub network: SingleClass,
+    pub source_map: Arc<SourceMap>,
     pub solution: Solution,
+    /// The solution's warnings, as the front end spells them.
+    pub warnings: Vec<String>,
     /// From the traffic equations, whatever the method.
     pub visits: Vec<f64>,
 }
@@ -47,18 +51,22 @@ impl Monitor for Inner<'_> {
     }
 }
 
+fn as_flag(name: &str, value: Option<&str>) -> String {
+    value.map_or(format!("--{name}"), |value| format!("--{name} {value}"))
+}
+
 /// A solver's refusal, as a diagnostic.
 pub fn unsolved(error: SolveError) -> Diagnostic {
     let code = if error.kind == Failure::TooLarge { Code::Limit } else { Code::Unsolved };
-    Diagnostic::new(code, error.message).help(error.help)
+    Diagnostic::new(code, error.message).help(error.help.spell(as_flag))
 }
 
 impl Compiled {
     /// The model under `settings` with its warnings, or all its diagnostics if it has an error.
     pub fn new(program: &Program, settings: &[Setting]) -> Result<(Self, Vec<Diagnostic>), Vec<Diagnostic>> {
         let mut lowered = program.lower(settings);
-        if let Some(network) = lowered.network {
-            return Ok((Self { network, outline: Arc::new(lowered.outline) }, lowered.diagnostics));
+        if let Some((model, network)) = lowered.model.zip(lowered.network) {
+            return Ok((Self { model, network, source_map: Arc::new(lowered.source_map) }, lowered.diagnostics));
         }
         if !lowered.diagnostics.iter().any(|diagnostic| diagnostic.code.is_error()) {
             let error = Diagnostic::new(Code::OneOfEach, "this file is a library: it has no arrivals and no pool")
@@ -88,11 +96,12 @@ impl Study<'_> {
         shared: Option<&Prepared>,
         options: &Options,
     ) -> Result<Evaluation, Diagnostic> {
-        let Compiled { network, outline } = compiled;
+        let Compiled { model, network, source_map } = compiled;
         let (solution, visits) = with_prepared(&network, shared, |prepared| {
             Ok((prepared.solve(&network, options, self.monitor)?, prepared.visits().to_vec()))
         })?;
-        Ok(Evaluation { network, outline, solution, visits })
+        let warnings = solution.warnings.iter().map(|warning| warning.spell(as_flag)).collect();
+        Ok(Evaluation { model, warnings, network, source_map, solution, visits })
     }
 
     /// The study's options for one method. Under `auto` a simulation keeps what is known exactly.
@@ -107,7 +116,7 @@ impl Study<'_> {
 }
 
 pub(super) fn with_prepared<T>(
-    network: &Network,
+    network: &SingleClass,
     shared: Option<&Prepared>,
     work: impl FnOnce(&Prepared) -> Result<T, SolveError>,
 ) -> Result<T, Diagnostic> {
@@ -119,9 +128,9 @@ pub(super) fn with_prepared<T>(
 }
 
 impl Evaluation {
-    /// Each param with its value. One outline serves all pool sizes, so the size comes from the network.
+    /// Each param with its value. One source map serves all pool sizes, so the size comes from the network.
     pub fn params(&self) -> impl Iterator<Item = (&str, Value)> {
-        self.outline.params.iter().map(|param| {
+        self.source_map.params.iter().map(|param| {
             let size = self.network.pool.size.filter(|_| param.is_size);
             (&*param.name, size.map_or_else(|| param.value.clone(), Value::count))
         })
@@ -129,7 +138,7 @@ impl Evaluation {
 
     /// The model's own measures, without the probes of the command line.
     pub fn measures(&self) -> impl Iterator<Item = (&str, FigurePath)> {
-        let measures = self.network.measures.iter().zip(&self.outline.measures).enumerate();
+        let measures = self.network.measures.iter().zip(&self.source_map.measures).enumerate();
         measures
             .filter(|(_, (_, site))| !site.is_probe)
             .map(|(index, (measure, _))| (&*measure.name, FigurePath::Measure(index)))
@@ -137,7 +146,7 @@ impl Evaluation {
 
     /// The probes, in the order they were asked for.
     pub fn probes(&self) -> impl Iterator<Item = (&str, FigurePath)> {
-        let own = self.outline.measures.partition_point(|site| !site.is_probe);
+        let own = self.source_map.measures.partition_point(|site| !site.is_probe);
         (own..self.network.measures.len())
             .map(|index| (&*self.network.measures[index].name, FigurePath::Measure(index)))
     }
@@ -146,7 +155,11 @@ impl Evaluation {
         self.solution.get(self.probes().nth(position)?.1)
     }
 
-    pub fn reading(&self, path: FigurePath) -> Reading {
-        if let FigurePath::Measure(index) = path { self.outline.measures[index].reading } else { Reading::of(path) }
+    pub fn reading(&self, path: FigurePath) -> DisplayUnit {
+        if let FigurePath::Measure(index) = path {
+            self.source_map.measures[index].reading
+        } else {
+            DisplayUnit::of(path)
+        }
     }
 }

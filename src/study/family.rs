@@ -1,7 +1,7 @@
 //! One model at many pool sizes, sharing whatever does not depend on the size.
 
 use super::evaluation::{Compiled, Evaluation, Study, with_prepared};
-use crate::ir::Shape;
+use crate::ir::single_class::Shape;
 use crate::lower::Setting;
 use crate::solve::{Basis, Options, Prepared, keeps_up};
 use crate::source::Diagnostic;
@@ -40,10 +40,14 @@ impl<'a> Family<'a> {
 
     pub fn compile(&self, size: usize) -> Result<Compiled, Diagnostic> {
         match &self.largest {
-            Some(Compiled { network, outline })
+            Some(Compiled { model, network, source_map })
                 if self.study.program.size_stands_alone() && Some(size) <= network.pool.size =>
             {
-                Ok(Compiled { network: network.with_size(size), outline: outline.clone() })
+                Ok(Compiled {
+                    model: model.with_pool_size(crate::ir::PoolId(0), size),
+                    network: network.with_size(size),
+                    source_map: source_map.clone(),
+                })
             }
             _ => self.study.compile(&self.settings(size)),
         }

@@ -6,7 +6,7 @@
 //! of `refined`; a simulation reuses its random numbers, and stops once the target is inside its interval.
 
 use super::evaluation::{Evaluation, Inner, Point, Study};
-use crate::ir::Arrivals;
+use crate::ir::single_class::Arrivals;
 use crate::lower::{ARRIVAL_RATE, Amount, POOL_SIZE, Quantity, Setting, Value};
 use crate::solve::{self, Method};
 use crate::source::{Code, Diagnostic, wording};
@@ -98,11 +98,11 @@ fn current(study: Study, name: &str) -> Result<(Quantity, f64), Diagnostic> {
         (ARRIVAL_RATE, arrivals) => {
             let rate = if let Arrivals::Stream { rate, .. } = arrivals { *rate } else { 1.0 };
             Value::Number(Quantity {
-                unit: Some(compiled.outline.units.rate),
+                unit: Some(compiled.source_map.units.rate),
                 ..Quantity::of(Amount::Known(rate), Dimension::RATE)
             })
         }
-        _ => match compiled.outline.params.iter().find(|param| param.name == name) {
+        _ => match compiled.source_map.params.iter().find(|param| param.name == name) {
             Some(param) => param.value.clone(),
             None => return study.compile(&[Setting::new(name, Value::count(1))]).map(|_| (Quantity::bare(1.0), 1.0)),
         },

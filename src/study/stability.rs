@@ -3,8 +3,9 @@
 use super::evaluation::{Evaluation, Study};
 use super::family::Family;
 use super::size::boundary;
-use crate::ir::{Capacity, Network, Node, NodeFigure, Shape};
-use crate::lower::{Lowered, Outline, Program, Setting};
+use crate::ir::single_class::{Capacity, Node, Shape};
+use crate::ir::{NodeFigure, SingleClass};
+use crate::lower::{Lowered, Program, Setting, SourceMap};
 use crate::solve::{Basis, Figure, Options, Prepared, Unwatched, keeps_up};
 use crate::source::{Code, Diagnostic, limits, wording};
 use crate::syntax::Unit;
@@ -26,22 +27,22 @@ pub enum Remedy {
 pub fn check(program: &Program, settings: &[Setting]) -> Lowered {
     let mut lowered = program.lower(settings);
     let study = Study { program, settings, options: &Options::default(), monitor: &Unwatched };
-    let warning = lowered.network.as_ref().and_then(|network| instability(study, network, &lowered.outline));
+    let warning = lowered.network.as_ref().and_then(|network| instability(study, network, &lowered.source_map));
     lowered.diagnostics.extend(warning);
     lowered
 }
 
-fn instability(study: Study, network: &Network, outline: &Outline) -> Option<Diagnostic> {
+fn instability(study: Study, network: &SingleClass, source_map: &SourceMap) -> Option<Diagnostic> {
     let (Shape::Open { rate } | Shape::SemiOpen { rate, backlog: None, .. }) = network.shape() else { return None };
     let prepared = Prepared::new(network).ok()?;
     let limit = prepared.limit(network.pool.size).filter(|limit| !keeps_up(rate, limit.value))?;
-    let remedy = remedy(study, network, outline, prepared.visits());
+    let remedy = remedy(study, network, source_map, prepared.visits());
     if limit.basis != Basis::Exact && !matches!(remedy, Remedy::Node { .. }) {
         return None;
     }
-    let shown = |rate: f64| written_rate(rate, outline.units.rate);
+    let shown = |rate: f64| written_rate(rate, source_map.units.rate);
     let message = format!("the model is unstable: {} arrive, and its limit is {}", shown(rate), shown(limit.value));
-    let span = if let Remedy::Node { node, .. } = remedy { outline.nodes[node].span } else { outline.pool? };
+    let span = if let Remedy::Node { node, .. } = remedy { source_map.nodes[node].span } else { source_map.pool? };
     Some(
         Diagnostic::new(Code::Unstable, message)
             .label(span, "the queue grows without end")
@@ -54,7 +55,7 @@ fn written_rate(rate: f64, unit: Unit) -> String {
 }
 
 /// The queueing node with the most work for its top speed, and that work per customer in seconds.
-fn slowest(network: &Network, visits: &[f64]) -> Option<(usize, f64)> {
+fn slowest(network: &SingleClass, visits: &[f64]) -> Option<(usize, f64)> {
     let demand = |(index, (node, visits)): (usize, (&Node, &f64))| {
         let top = match &node.capacity {
             Capacity::Unlimited => return None,
@@ -69,14 +70,15 @@ fn slowest(network: &Network, visits: &[f64]) -> Option<(usize, f64)> {
     demands.reduce(|first, other| if other.1 > first.1 * (1.0 + 1e-9) { other } else { first })
 }
 
-fn remedy(study: Study, network: &Network, outline: &Outline, visits: &[f64]) -> Remedy {
+fn remedy(study: Study, network: &SingleClass, source_map: &SourceMap, visits: &[f64]) -> Remedy {
     let (Shape::Open { rate } | Shape::SemiOpen { rate, .. }) = network.shape() else {
         return Remedy::FewerArrivals { tried: 0 };
     };
     let overloaded = slowest(network, visits).filter(|&(_, demand)| !keeps_up(rate, 1.0 / demand));
     let overloaded = overloaded.map(|(node, demand)| Remedy::Node { node, load: rate * demand });
     let stands_alone = study.program.size_stands_alone();
-    let Some(size) = network.pool.size.filter(|_| overloaded.is_none() || outline.has_formula || !stands_alone) else {
+    let Some(size) = network.pool.size.filter(|_| overloaded.is_none() || source_map.has_formula || !stands_alone)
+    else {
         return overloaded.unwrap_or(Remedy::FewerArrivals { tried: 0 });
     };
     if !stands_alone {
@@ -85,11 +87,11 @@ fn remedy(study: Study, network: &Network, outline: &Outline, visits: &[f64]) ->
     }
     // A formula makes the convolution quadratic in the size.
     let affordable =
-        if outline.has_formula { (EFFORT / network.nodes.len()).isqrt() } else { EFFORT / network.nodes.len() };
+        if source_map.has_formula { (EFFORT / network.nodes.len()).isqrt() } else { EFFORT / network.nodes.len() };
     let (mut tried, affordable) = (0, affordable.max(size).min(limits::COUNT));
     while tried < affordable {
         let most = (8 * tried).max(2 * size).min(affordable);
-        let larger = if outline.has_formula { tabulated(study, most) } else { Some(network.with_size(most)) };
+        let larger = if source_map.has_formula { tabulated(study, most) } else { Some(network.with_size(most)) };
         let Some(prepared) = larger.and_then(|larger| Prepared::new(&larger).ok()) else { break };
         let stable = |size| Some((size, prepared.limit(Some(size)).filter(|limit| keeps_up(rate, limit.value))?));
         if let Some((size, limit)) = (tried + 1..=most).find_map(stable) {
@@ -101,7 +103,7 @@ fn remedy(study: Study, network: &Network, outline: &Outline, visits: &[f64]) ->
 }
 
 /// The network with its speedup formulas worked out up to `most`, or as far as they stay positive.
-fn tabulated(study: Study, most: usize) -> Option<Network> {
+fn tabulated(study: Study, most: usize) -> Option<SingleClass> {
     let family = Family::new(study, Vec::new(), most);
     Some(family.compile(family.last_valid(most)).ok()?.network)
 }
@@ -115,7 +117,7 @@ fn stable_size_near(study: Study, size: usize, most: usize) -> Option<Remedy> {
 
 impl Remedy {
     /// A sentence without its capital and full stop.
-    pub fn advice(self, network: &Network) -> String {
+    pub fn advice(self, network: &SingleClass) -> String {
         match self {
             Self::Size { size, certain }
                 if Some(size) == network.pool.size || !certain && Some(size) < network.pool.size =>
@@ -158,6 +160,6 @@ impl Evaluation {
 
     /// How to make the model stable, if it is not. `study` has the settings that it was compiled with.
     pub fn remedy(&self, study: Study) -> Option<Remedy> {
-        (!self.solution.stable).then(|| remedy(study, &self.network, &self.outline, &self.visits))
+        (!self.solution.stable).then(|| remedy(study, &self.network, &self.source_map, &self.visits))
     }
 }

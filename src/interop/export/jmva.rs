@@ -3,7 +3,8 @@
 
 use super::Export;
 use super::markup::{Markup, SCHEMA, XSI, double};
-use crate::ir::{Arrivals, Capacity, Discipline, Network, Node, Shape};
+use crate::ir::SingleClass;
+use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Shape};
 use crate::solve::Prepared;
 use crate::source::{Code, wording};
 
@@ -14,7 +15,7 @@ pub fn write(export: &mut Export) -> Option<String> {
     if let Shape::SemiOpen { .. } = network.shape() {
         let help = format!("{SIMULATE}; JMVA takes `arrivals saturated` or `size unlimited`");
         export.refuse(
-            export.outline.pool,
+            export.source_map.pool,
             "a .jmva file cannot hold a pool that limits a stream of arrivals".into(),
             &help,
         );
@@ -27,7 +28,8 @@ pub fn write(export: &mut Export) -> Option<String> {
     }
     // The visits do not depend on the pool, and a small one spares solving the network.
     let prepared = Prepared::new(&network.with_size(1));
-    let prepared = prepared.map_err(|error| export.report(Code::Unsolved, None, error.message, &error.help)).ok()?;
+    let prepared =
+        prepared.map_err(|error| export.report(Code::Unsolved, None, error.message, &error.help.to_string())).ok()?;
     if network.routes.len() > network.nodes.len() + 1 {
         export.warn(None, "the routes become visit counts".into(), "the mean figures stay the same");
     }
@@ -38,7 +40,11 @@ fn check(export: &mut Export) {
     let network = export.network;
     let is_poisson = !matches!(&network.arrivals, Arrivals::Stream { gap, .. } if !gap.is_exponential());
     if !is_poisson {
-        return export.refuse(export.outline.arrivals, "a .jmva file can hold only Poisson arrivals".into(), SIMULATE);
+        return export.refuse(
+            export.source_map.arrivals,
+            "a .jmva file can hold only Poisson arrivals".into(),
+            SIMULATE,
+        );
     }
     let (is_insensitive, reached) = (export.is_insensitive(), network.reached(|_| false));
     for (index, node) in network.nodes.iter().enumerate() {
@@ -64,11 +70,11 @@ fn check(export: &mut Export) {
 
 /// Whether the node is written with a time for each number present. In a closed network JMVA would
 /// only approximate several servers.
-fn is_listed(node: &Node, network: &Network) -> bool {
+fn is_listed(node: &Node, network: &SingleClass) -> bool {
     network.pool.size.is_some() && matches!(node.capacity, Capacity::Speedup(_) | Capacity::Servers(2..))
 }
 
-fn model(markup: &mut Markup, network: &Network, visits: &[f64], title: &str) {
+fn model(markup: &mut Markup, network: &SingleClass, visits: &[f64], title: &str) {
     let class = ("name", &*network.pool.name);
     markup.element("model", &[XSI, (SCHEMA, "JMTmodel.xsd")], |markup| {
         markup.text("description", &[], format!("Exported by soqnc from {title}. Times are in seconds."));
@@ -86,7 +92,7 @@ fn model(markup: &mut Markup, network: &Network, visits: &[f64], title: &str) {
     });
 }
 
-fn station(markup: &mut Markup, network: &Network, node: &Node, visits: f64) {
+fn station(markup: &mut Markup, network: &SingleClass, node: &Node, visits: f64) {
     let (class, mean) = ([("customerclass", &*network.pool.name)], node.timing.mean());
     let (tag, servers, time_tag, times) = match node.capacity {
         _ if is_listed(node, network) => {

@@ -7,7 +7,8 @@ use std::collections::VecDeque;
 
 use super::markup::{Markup, SCHEMA, XSI};
 use super::{Export, service};
-use crate::ir::{Arrivals, Capacity, Discipline, Network, Node, Place, Route, Shape, Timing};
+use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Place, Route, Shape};
+use crate::ir::{Distribution, SingleClass};
 use crate::source::wording;
 
 // No node's name has a space, so these cannot clash with one.
@@ -31,11 +32,11 @@ fn check(export: &mut Export) {
     if let Some(backlog @ 1..) = network.pool.backlog {
         let message =
             format!("JMT cannot hold a backlog of {backlog}: before a full region, either all customers wait or none");
-        export.refuse(export.outline.pool, message, "export the model with `backlog 0` or without a backlog");
+        export.refuse(export.source_map.pool, message, "export the model with `backlog 0` or without a backlog");
     }
     let mut timings = Vec::new();
     if let Arrivals::Stream { gap, .. } = &network.arrivals {
-        timings.push((export.outline.arrivals, "the arrivals".into(), gap));
+        timings.push((export.source_map.arrivals, "the arrivals".into(), gap));
     }
     for (index, node) in network.nodes.iter().enumerate() {
         let (span, name) = (export.node_span(index), wording::quoted(&node.name));
@@ -67,7 +68,7 @@ fn check(export: &mut Export) {
 }
 
 struct File<'a> {
-    network: &'a Network,
+    network: &'a SingleClass,
     class: &'a str,
     /// The station that the routes out of the pool start at; `None` if a node stands for the pool.
     start: Option<&'a str>,
@@ -78,7 +79,7 @@ struct File<'a> {
 }
 
 impl<'a> File<'a> {
-    fn new(network: &'a Network) -> Self {
+    fn new(network: &'a SingleClass) -> Self {
         let entries = network.routes_from(Place::Pool);
         let likeliest =
             entries.iter().max_by(|a, b| a.probability.total_cmp(&b.probability)).expect("the pool has a route");
@@ -223,7 +224,7 @@ impl<'a> File<'a> {
         });
     }
 
-    fn times(&self, markup: &mut Markup, timing: &Timing, capacity: &Capacity) {
+    fn times(&self, markup: &mut Markup, timing: &Distribution, capacity: &Capacity) {
         self.strategy(markup, "ServiceStrategy", |markup| match capacity {
             Capacity::Speedup(speeds) => service::load_dependent(markup, timing, speeds),
             _ => service::plain(markup, timing),

@@ -5,8 +5,8 @@ mod jsimg;
 mod markup;
 mod service;
 
-use crate::ir::Network;
-use crate::lower::Outline;
+use crate::ir::SingleClass;
+use crate::lower::SourceMap;
 use crate::solve::{Method, methods};
 use crate::source::{Code, Diagnostic, Diagnostics, Span, limits};
 
@@ -18,13 +18,13 @@ pub enum JmtFormat {
 
 /// The file, unless one of the diagnostics is an error. `title` is the model's name within it.
 pub fn export(
-    network: &Network,
-    outline: &Outline,
+    network: &SingleClass,
+    source_map: &SourceMap,
     title: &str,
     format: JmtFormat,
 ) -> (Option<String>, Vec<Diagnostic>) {
     let title: String = title.chars().filter(|&c| !c.is_control() && !matches!(c, '\u{FFFE}' | '\u{FFFF}')).collect();
-    let mut export = Export { network, outline, title: &title, diagnostics: Diagnostics::default() };
+    let mut export = Export { network, source_map, title: &title, diagnostics: Diagnostics::default() };
     if !network.measures.is_empty() || !network.requirements.is_empty() {
         let help = "JMT has no formulas on figures; work them out from its results";
         export.warn(None, "the model's measures and requirements are left out".into(), help);
@@ -41,8 +41,8 @@ pub fn export(
 }
 
 struct Export<'a> {
-    network: &'a Network,
-    outline: &'a Outline,
+    network: &'a SingleClass,
+    source_map: &'a SourceMap,
     title: &'a str,
     diagnostics: Diagnostics,
 }
@@ -62,7 +62,7 @@ impl Export<'_> {
     }
 
     fn node_span(&self, node: usize) -> Option<Span> {
-        self.outline.nodes.get(node).map(|site| site.span)
+        self.source_map.nodes.get(node).map(|site| site.span)
     }
 
     /// Whether the mean figures depend on the times through their means alone.

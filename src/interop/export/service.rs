@@ -1,28 +1,34 @@
 //! Timings as the service strategies of a `.jsimg` file.
 
 use super::markup::{Markup, double};
-use crate::ir::Timing;
+use crate::ir::Distribution;
 
 const STRATEGIES: &str = "NetStrategies.ServiceStrategies";
 
 /// The name of a distribution that JMT lacks. It is written as the gamma of its mean and variance.
-pub fn lacking(timing: &Timing) -> Option<&'static str> {
+pub fn lacking(timing: &Distribution) -> Option<&'static str> {
     match timing {
-        Timing::Triangular { .. } => Some("triangular"),
-        Timing::Empirical { .. } => Some("empirical"),
+        Distribution::Triangular { .. } => Some("triangular"),
+        Distribution::Empirical { .. } => Some("empirical"),
+        Distribution::Normal { .. } => Some("normal"),
+        Distribution::Weibull { .. } => Some("Weibull"),
+        Distribution::Pareto { .. } => Some("Pareto"),
+        Distribution::Discrete { .. } => Some("discrete"),
+        Distribution::Combined { .. } => Some("combined"),
         _ => None,
     }
 }
 
-pub fn plain(markup: &mut Markup, timing: &Timing) {
+pub fn plain(markup: &mut Markup, timing: &Distribution) {
     let class = format!("{STRATEGIES}.ServiceTimeStrategy");
     markup.object(&class, "ServiceTimeStrategy", |markup| distribution(markup, timing));
 }
 
 /// One range for each entry of a `speedup`.
-pub fn load_dependent(markup: &mut Markup, timing: &Timing, speeds: &[f64]) {
+pub fn load_dependent(markup: &mut Markup, timing: &Distribution, speeds: &[f64]) {
     let range = format!("{STRATEGIES}.LDParameter");
-    let timing = if lacking(timing).is_some() { &Timing::with_cv(timing.mean(), timing.scv().sqrt()) } else { timing };
+    let timing =
+        if lacking(timing).is_some() { &Distribution::with_cv(timing.mean(), timing.scv().sqrt()) } else { timing };
     markup.object(&format!("{STRATEGIES}.LoadDependentStrategy"), "LoadDependentStrategy", |markup| {
         markup.array("subParameter", &format!("jmt.engine.{range}"), "LDParameter", |markup| {
             for (speed, present) in speeds.iter().zip(1..) {
@@ -37,31 +43,39 @@ pub fn load_dependent(markup: &mut Markup, timing: &Timing, speeds: &[f64]) {
     });
 }
 
-fn distribution(markup: &mut Markup, timing: &Timing) {
+fn distribution(markup: &mut Markup, timing: &Distribution) {
     let (class, name, parameters): (_, _, &[(&str, f64)]) = match *timing {
-        Timing::Exponential { mean } => ("Exponential", "Exponential", &[("lambda", 1.0 / mean)]),
-        Timing::Deterministic { mean } => ("DeterministicDistr", "Deterministic", &[("t", mean)]),
-        Timing::Gamma { mean, cv } => ("GammaDistr", "Gamma", &[("alpha", 1.0 / (cv * cv)), ("beta", mean * cv * cv)]),
-        Timing::Erlang { mean, phases } => ("Erlang", "Erlang", &[("alpha", phases as f64 / mean)]),
-        Timing::Lognormal { mean, cv } => {
+        Distribution::Exponential { mean } => ("Exponential", "Exponential", &[("lambda", 1.0 / mean)]),
+        Distribution::Deterministic { mean } => ("DeterministicDistr", "Deterministic", &[("t", mean)]),
+        Distribution::Gamma { mean, cv } => {
+            ("GammaDistr", "Gamma", &[("alpha", 1.0 / (cv * cv)), ("beta", mean * cv * cv)])
+        }
+        Distribution::Erlang { mean, phases } => ("Erlang", "Erlang", &[("alpha", phases as f64 / mean)]),
+        Distribution::Lognormal { mean, cv } => {
             let spread = (cv * cv).ln_1p();
             ("Lognormal", "Lognormal", &[("mu", mean.ln() - spread / 2.0), ("sigma", spread.sqrt())])
         }
-        Timing::Uniform { low, high } => ("Uniform", "Uniform", &[("min", low), ("max", high)]),
-        Timing::Hyperexponential { p, mean1, mean2 } => {
+        Distribution::Uniform { low, high } => ("Uniform", "Uniform", &[("min", low), ("max", high)]),
+        Distribution::Hyperexponential { p, mean1, mean2 } => {
             ("HyperExp", "Hyperexponential", &[("p", p), ("lambda1", 1.0 / mean1), ("lambda2", 1.0 / mean2)])
         }
-        Timing::Coxian { mean1, mean2, p } => {
+        Distribution::Coxian { mean1, mean2, p } => {
             ("CoxianDistr", "Coxian", &[("lambda0", 1.0 / mean1), ("lambda1", 1.0 / mean2), ("phi0", 1.0 - p)])
         }
-        Timing::Triangular { .. } | Timing::Empirical { .. } => {
-            return distribution(markup, &Timing::with_cv(timing.mean(), timing.scv().sqrt()));
+        Distribution::Triangular { .. }
+        | Distribution::Empirical { .. }
+        | Distribution::Normal { .. }
+        | Distribution::Weibull { .. }
+        | Distribution::Pareto { .. }
+        | Distribution::Discrete { .. }
+        | Distribution::Combined { .. } => {
+            return distribution(markup, &Distribution::with_cv(timing.mean(), timing.scv().sqrt()));
         }
     };
     markup.bare_object("subParameter", &format!("random.{class}"), name);
     markup.object(&format!("random.{}Par", class.replace("CoxianDistr", "Coxian")), "distrPar", |markup| {
         parameters.iter().for_each(|&(name, value)| markup.double(name, value));
-        if let Timing::Erlang { phases, .. } = timing {
+        if let Distribution::Erlang { phases, .. } = timing {
             markup.value("subParameter", "Long", "r", phases);
         }
     });

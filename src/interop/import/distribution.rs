@@ -6,14 +6,14 @@ use std::f64::consts::{PI, SQRT_2};
 use super::draft::Changes;
 use super::xml::{Element, Wanted};
 use super::{unreadable, unsupported};
-use crate::ir::Timing;
+use crate::ir::Distribution;
 use crate::solve::Matrix;
 use crate::source::{Diagnostic, wording};
 
 const MOST_PHASES: usize = 1000;
 
 /// The distribution among the parameters of `holder`; `None` if it takes no time. `owner` is quoted.
-pub fn read(holder: Element, owner: &str, changes: &mut Changes) -> Result<Option<Timing>, Diagnostic> {
+pub fn read(holder: Element, owner: &str, changes: &mut Changes) -> Result<Option<Distribution>, Diagnostic> {
     let is_random =
         |parameter: &Element| parameter.attribute("classPath").is_some_and(|path| path.contains(".random."));
     let mut parts = holder.parameters().filter(is_random);
@@ -53,36 +53,41 @@ pub fn read(holder: Element, owner: &str, changes: &mut Changes) -> Result<Optio
     let help =
         format!("the mean is {shown_mean} and the cv {shown_cv}; waits that depend on more than these will differ");
     changes.note(kind.span(), message, &help);
-    Ok(Some(Timing::with_cv(mean, cv)))
+    Ok(Some(Distribution::with_cv(mean, cv)))
 }
 
 /// The timing, if the language has this distribution.
-fn same(class: &str, parameters: Element) -> Result<Option<Timing>, Diagnostic> {
+fn same(class: &str, parameters: Element) -> Result<Option<Distribution>, Diagnostic> {
     let positive = |name| parameters.figure(name, Wanted::Positive);
     let time = |name| parameters.figure(name, Wanted::NotNegative);
     let chance = |name| parameters.figure(name, Wanted::Probability);
     Ok(Some(match class {
-        "Exponential" => Timing::Exponential { mean: 1.0 / positive("lambda")? },
-        "DeterministicDistr" => Timing::Deterministic { mean: time("t")? },
-        "Uniform" => Timing::Uniform { low: time("min")?, high: time("max")? },
+        "Exponential" => Distribution::Exponential { mean: 1.0 / positive("lambda")? },
+        "DeterministicDistr" => Distribution::Deterministic { mean: time("t")? },
+        "Uniform" => Distribution::Uniform { low: time("min")?, high: time("max")? },
         "Erlang" => {
             let phases = parameters.figure("r", Wanted::Count)?;
-            Timing::Erlang { mean: phases / positive("alpha")?, phases: phases as usize }
+            Distribution::Erlang { mean: phases / positive("alpha")?, phases: phases as usize }
         }
-        "HyperExp" => Timing::Hyperexponential {
+        "HyperExp" => Distribution::Hyperexponential {
             p: chance("p")?,
             mean1: 1.0 / positive("lambda1")?,
             mean2: 1.0 / positive("lambda2")?,
         },
-        "CoxianDistr" => Timing::Coxian {
+        "CoxianDistr" => Distribution::Coxian {
             mean1: 1.0 / positive("lambda0")?,
             mean2: 1.0 / positive("lambda1")?,
             p: 1.0 - chance("phi0")?,
         },
-        "GammaDistr" => Timing::with_cv(positive("alpha")? * positive("beta")?, positive("alpha")?.sqrt().recip()),
+        "GammaDistr" => {
+            Distribution::with_cv(positive("alpha")? * positive("beta")?, positive("alpha")?.sqrt().recip())
+        }
         "Lognormal" => {
             let (mu, spread) = (parameters.figure("mu", Wanted::Any)?, positive("sigma")?.powi(2));
-            Timing::Lognormal { mean: (mu + spread / 2.0).exp().max(f64::MIN_POSITIVE), cv: spread.exp_m1().sqrt() }
+            Distribution::Lognormal {
+                mean: (mu + spread / 2.0).exp().max(f64::MIN_POSITIVE),
+                cv: spread.exp_m1().sqrt(),
+            }
         }
         _ => return Ok(None),
     }))

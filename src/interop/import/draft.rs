@@ -1,6 +1,7 @@
 //! A model between JMT's file and its own text: still with JMT's names and places in the XML.
 
-use crate::ir::{Discipline, Place, Timing};
+use crate::ir::Distribution;
+use crate::ir::single_class::{Discipline, Place};
 use crate::source::{Code, Diagnostic, Span, limits};
 
 pub struct Draft {
@@ -10,7 +11,7 @@ pub struct Draft {
     pub span: Span,
     pub description: String,
     /// The times between arrivals; `None` for a closed class.
-    pub arrivals: Option<Timing>,
+    pub arrivals: Option<Distribution>,
     pub size: Option<usize>,
     /// Whether customers who find the pool empty are lost.
     pub loses: bool,
@@ -40,7 +41,7 @@ pub type Link = (Place, f64);
 pub struct Service {
     pub discipline: Discipline,
     pub speed: Speed,
-    pub timing: Timing,
+    pub timing: Distribution,
 }
 
 pub enum Speed {
@@ -106,7 +107,7 @@ impl Draft {
 }
 
 impl Service {
-    pub fn new(discipline: Discipline, servers: usize, timing: Timing) -> Self {
+    pub fn new(discipline: Discipline, servers: usize, timing: Distribution) -> Self {
         Self { discipline, speed: Speed::Servers(if discipline == Discipline::Delay { 1 } else { servers }), timing }
     }
 }

@@ -6,7 +6,8 @@ use super::draft::{Draft, Link, Service, Speed, Station};
 use super::text::ratio;
 use super::xml::{Element, Wanted};
 use super::{only_class, region, unreadable, unsupported};
-use crate::ir::{Discipline, Place, Timing};
+use crate::ir::Distribution;
+use crate::ir::single_class::{Discipline, Place};
 use crate::source::{Diagnostic, limits, wording};
 
 const ROUTES_NOTE: &str = "JMVA has visit counts and no routes. This equivalent routing gives each station the same \
@@ -23,7 +24,7 @@ pub fn read(model: Element) -> Result<Draft, Diagnostic> {
         draft.size = Some(class.number_in("population", Wanted::Count)? as usize);
         draft.pool_note = "JMT's closed class. A cycle makes the visits that the file lists.".into();
     } else {
-        draft.arrivals = Some(Timing::Exponential { mean: 1.0 / class.number_in("rate", Wanted::Positive)? });
+        draft.arrivals = Some(Distribution::Exponential { mean: 1.0 / class.number_in("rate", Wanted::Positive)? });
     }
     let (stations, mut visits) = (parameters.child("stations")?, Vec::new());
     for element in stations.children() {
@@ -76,7 +77,7 @@ fn service(station: Element, population: Option<usize>) -> Result<Option<Service
     };
     let time = station.child("servicetimes")?.child("servicetime")?;
     let mean = time.number(time.text(), "the service time", Wanted::NotNegative)?;
-    Ok((mean > 0.0).then(|| Service::new(discipline, servers as usize, Timing::Exponential { mean })))
+    Ok((mean > 0.0).then(|| Service::new(discipline, servers as usize, Distribution::Exponential { mean })))
 }
 
 /// From the mean times between completions with 1, 2, … present.
@@ -98,7 +99,7 @@ fn load_dependent(list: Element, population: Option<usize>) -> Result<Option<Ser
     } else {
         Speed::List(speeds.into_iter().map(ratio).collect::<Vec<_>>().join(", "))
     };
-    Ok(Some(Service { discipline: Discipline::Fcfs, speed, timing: Timing::Exponential { mean: times[0] } }))
+    Ok(Some(Service { discipline: Discipline::Fcfs, speed, timing: Distribution::Exponential { mean: times[0] } }))
 }
 
 /// Every customer must meet a node. With less than one visit in all, visits are made as much more

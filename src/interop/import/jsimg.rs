@@ -7,7 +7,7 @@ use super::routing::{Graph, Idle};
 use super::station::{self, Bound};
 use super::xml::{Element, Wanted};
 use super::{only_class, region, unsupported};
-use crate::ir::Place;
+use crate::ir::single_class::Place;
 use crate::source::{Diagnostic, limits, wording};
 
 /// What a node that customers get to does with them.

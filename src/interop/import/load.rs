@@ -4,7 +4,8 @@ use super::draft::{Changes, Service, Speed};
 use super::text::ratio;
 use super::xml::{Element, Wanted};
 use super::{distribution, unsupported};
-use crate::ir::{Discipline, Timing};
+use crate::ir::Distribution;
+use crate::ir::single_class::Discipline;
 use crate::source::{Diagnostic, wording};
 use crate::syntax::{TokenKind, tokens};
 
@@ -14,7 +15,7 @@ const LONGEST_GAP: usize = 1000;
 
 struct Range {
     from: usize,
-    timing: Timing,
+    timing: Distribution,
     mean: Mean,
 }
 
@@ -65,7 +66,7 @@ pub fn read(
 }
 
 fn read_range(range: Element, owner: &str, changes: &mut Changes) -> Result<Range, Diagnostic> {
-    let timing = distribution::read(range, owner, changes)?.unwrap_or(Timing::Deterministic { mean: 1.0 });
+    let timing = distribution::read(range, owner, changes)?.unwrap_or(Distribution::Deterministic { mean: 1.0 });
     let mean = match range.parameter("function").and_then(|function| Some((function, function.value()?))) {
         None | Some((_, "null")) => Mean::Fixed(timing.mean()),
         Some((function, written)) if written.parse::<f64>().is_ok() => {

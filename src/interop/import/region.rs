@@ -9,7 +9,7 @@ use super::draft::Draft;
 use super::station::Bound;
 use super::xml::{Element, Wanted};
 use super::{unreadable, unsupported};
-use crate::ir::Place;
+use crate::ir::single_class::Place;
 use crate::source::{Diagnostic, wording};
 
 /// Makes the region of an open model its pool. Regions that can never fill are passed over.

@@ -3,7 +3,8 @@
 use super::draft::{Changes, Service};
 use super::xml::{Element, Wanted};
 use super::{distribution, load, unreadable, unsupported};
-use crate::ir::{Discipline, Timing};
+use crate::ir::Distribution;
+use crate::ir::single_class::Discipline;
 use crate::source::{Diagnostic, limits, wording};
 
 /// A queue that holds only so many, those in service included.
@@ -19,7 +20,7 @@ pub fn section<'a>(node: Element<'a>, class: &str) -> Option<Element<'a>> {
 }
 
 /// The times between the arrivals from a source.
-pub fn arrivals(source: Element, changes: &mut Changes) -> Result<Timing, Diagnostic> {
+pub fn arrivals(source: Element, changes: &mut Changes) -> Result<Distribution, Diagnostic> {
     let owner = wording::quoted(&source.name());
     let strategy = section(source, "RandomSource").and_then(|section| section.strategy("ServiceStrategy"));
     let timing = match strategy.filter(|strategy| strategy.class() == "ServiceTimeStrategy") {
@@ -159,7 +160,7 @@ impl Reader {
 
     /// An order of service that is blind to the service times leaves the numbers present as they are
     /// under FCFS, and so the mean times too. With preemption that holds for exponential times only.
-    fn check_order(&self, queue: Element, timing: &Timing, changes: &mut Changes) -> Result<(), Diagnostic> {
+    fn check_order(&self, queue: Element, timing: &Distribution, changes: &mut Changes) -> Result<(), Diagnostic> {
         let put = queue.strategy("QueuePutStrategy");
         let from_end = queue.parameters().find(|parameter| parameter.class() == "LCFSstrategy");
         for strategy in put.into_iter().chain(from_end) {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::draft::{Draft, Link, Service, Speed, Station};
 use super::names;
-use crate::ir::{Discipline, Place, Timing};
+use crate::ir::Distribution;
+use crate::ir::single_class::{Discipline, Place};
 use crate::lower::Value;
 use crate::source::Span;
 use crate::source::wording::number;
@@ -126,14 +127,14 @@ impl Written {
 }
 
 /// By its mean or by its rate, whichever is shorter once the rate is granted `slack` more characters.
-fn timing(timing: &Timing, slack: usize) -> String {
+fn timing(timing: &Distribution, slack: usize) -> String {
     let by_mean = |mean: f64| {
         let (mean, rate) = (number(mean), number(1.0 / mean));
         if rate.len() < mean.len() + slack { format!("rate {rate}/s") } else { format!("mean {mean}s") }
     };
     match *timing {
-        Timing::Exponential { mean } => by_mean(mean),
-        Timing::Gamma { mean, cv } => format!("{} cv {}", by_mean(mean), number(cv)),
+        Distribution::Exponential { mean } => by_mean(mean),
+        Distribution::Gamma { mean, cv } => format!("{} cv {}", by_mean(mean), number(cv)),
         _ => format!("dist {}", Value::Timing(Arc::new((timing.clone(), None)))),
     }
 }

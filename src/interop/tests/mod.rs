@@ -8,7 +8,7 @@ mod round_trip;
 use std::sync::Arc;
 
 use super::import::Imported;
-use crate::ir::Network;
+use crate::ir::SingleClass;
 use crate::lower::Program;
 use crate::source::{Disk, Origin};
 
@@ -33,13 +33,13 @@ fn text(xml: impl AsRef<[u8]>) -> String {
 }
 
 #[track_caller]
-fn compile(text: &str) -> Network {
+fn compile(text: &str) -> SingleClass {
     let lowered = Program::load(Origin::Text("model".into()), text.into(), &[], Arc::new(Disk)).lower(&[]);
     lowered.network.unwrap_or_else(|| panic!("{text}\n{:?}", lowered.diagnostics))
 }
 
 #[track_caller]
-fn network(xml: impl AsRef<[u8]>) -> Network {
+fn network(xml: impl AsRef<[u8]>) -> SingleClass {
     compile(&text(xml))
 }
 

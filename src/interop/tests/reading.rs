@@ -6,7 +6,8 @@ use super::{
     QUEUE, REPAIR, SHOP, YARD, assert_near, distribution, edit, import, messages, network, object, text, value,
     with_bound, with_distribution, with_ranges, with_strategy,
 };
-use crate::ir::{Capacity, Place, SystemFigure};
+use crate::ir::SystemFigure;
+use crate::ir::single_class::{Capacity, Place};
 use crate::solve::{Options, Prepared, Unwatched, solve};
 use crate::source::Encoding;
 

@@ -4,34 +4,35 @@ use rand::RngExt;
 
 use super::{assert_near, compile, network};
 use crate::interop::{JmtFormat, export};
-use crate::ir::{Arrivals, Discipline, FigurePath, Network, Node, NodeFigure, SystemFigure, Timing, samples};
-use crate::lower::Outline;
+use crate::ir::single_class::{Arrivals, Discipline, Node};
+use crate::ir::{Distribution, FigurePath, NodeFigure, SingleClass, SystemFigure, samples};
+use crate::lower::SourceMap;
 use crate::solve::{Method, Options, Unwatched, solve};
 use crate::source::measurements::mutation::{Random, cases};
 
-fn exported(network: &Network, format: JmtFormat) -> String {
-    let (text, diagnostics) = export(network, &Outline::default(), "<a> & \"b\"", format);
+fn exported(network: &SingleClass, format: JmtFormat) -> String {
+    let (text, diagnostics) = export(network, &SourceMap::default(), "<a> & \"b\"", format);
     text.unwrap_or_else(|| panic!("{diagnostics:?}"))
 }
 
-fn random_timing(random: &mut Random) -> Timing {
+fn random_timing(random: &mut Random) -> Distribution {
     let mut time = || 10f64.powf(random.random_range(-6.0..6.0));
     let (mean, mean1, mean2) = (time(), time(), time());
     let (cv, p) = (random.random_range(0.05..3.0), random.random_range(0.01..0.99));
     match random.random_range(0..8) {
-        0 => Timing::Exponential { mean },
-        1 => Timing::Deterministic { mean },
-        2 => Timing::Gamma { mean, cv },
-        3 => Timing::Erlang { mean, phases: random.random_range(1..9) },
-        4 => Timing::Lognormal { mean, cv },
-        5 => Timing::Uniform { low: mean * p, high: mean },
-        6 => Timing::Hyperexponential { p, mean1, mean2 },
-        _ => Timing::Coxian { mean1, mean2, p },
+        0 => Distribution::Exponential { mean },
+        1 => Distribution::Deterministic { mean },
+        2 => Distribution::Gamma { mean, cv },
+        3 => Distribution::Erlang { mean, phases: random.random_range(1..9) },
+        4 => Distribution::Lognormal { mean, cv },
+        5 => Distribution::Uniform { low: mean * p, high: mean },
+        6 => Distribution::Hyperexponential { p, mean1, mean2 },
+        _ => Distribution::Coxian { mean1, mean2, p },
     }
 }
 
 /// A closed, open, semi-open or lost-customers network of exponential nodes.
-fn random_network(random: &mut Random) -> Network {
+fn random_network(random: &mut Random) -> SingleClass {
     let mut network = samples::random(random.random(), random.random_range(1..7), random.random_range(1..9));
     let shape = random.random_range(0..4);
     if shape > 0 {
@@ -43,7 +44,7 @@ fn random_network(random: &mut Random) -> Network {
 }
 
 #[track_caller]
-fn assert_same_timing(found: &Timing, expected: &Timing) {
+fn assert_same_timing(found: &Distribution, expected: &Distribution) {
     let fields = |timing| serde_json::to_value(timing).unwrap().as_object().unwrap().clone();
     let (found, expected) = (fields(found), fields(expected));
     for (name, value) in expected {
@@ -54,7 +55,7 @@ fn assert_same_timing(found: &Timing, expected: &Timing) {
     }
 }
 
-fn assert_same_figures(found: &Network, expected: &Network, of_nodes: &[NodeFigure]) {
+fn assert_same_figures(found: &SingleClass, expected: &SingleClass, of_nodes: &[NodeFigure]) {
     let options = Options { method: Method::Refined, ..Options::default() };
     let [found, solved] = [found, expected].map(|network| solve(network, &options, &Unwatched).unwrap());
     let nodes = (0..expected.nodes.len()).flat_map(|node| of_nodes.iter().map(move |&figure| (node, figure).into()));
@@ -147,7 +148,7 @@ fn what_a_format_cannot_hold_is_an_error_unless_the_means_stay() {
         (Jmva, OPEN, "ps mean 1 cv 2", true, "only the mean time of `a` is kept"),
     ] {
         let model = compile(&format!("{header}; node a {node}; route p -> a -> p;"));
-        let (text, diagnostics) = export(&model, &Outline::default(), "", format);
+        let (text, diagnostics) = export(&model, &SourceMap::default(), "", format);
         assert!(
             text.is_some() == is_written && diagnostics[0].message.contains(words),
             "{header}; {node}: {diagnostics:?}"

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::measures::{Deferred, MeasureDraft};
-use crate::ir::{FigurePath, Node, Passage, Quantile, Requirement, Term};
+use crate::ir::single_class::Node;
+use crate::ir::{FigurePath, Passage, Quantile, Requirement, Term};
 use crate::lower::trail::{Trail, indexed};
 use crate::source::Span;
 
@@ -23,7 +24,7 @@ pub struct Instance<'a> {
     pub indices: Vec<i64>,
     pub layout: &'a str,
     pub depth: usize,
-    /// Its position in the outline, once it holds a node.
+    /// Its position in the source map, once it holds a node.
     pub site: Option<usize>,
     /// A mistake may have lost routes that lead to its places.
     pub lost_targets: bool,

@@ -2,11 +2,13 @@
 
 use super::draft::{Declared, Role};
 use super::measures::one_or_all;
+use crate::ir::single_class::{Discipline, Place, Shape};
 use crate::ir::{
-    Discipline, Duration, FigurePath, Network, NodeFigure, Passage, Place, Quantile, Shape, SystemFigure, Term, Until,
+    Duration, FigureKey, FigurePath, ForkFigure, NodeFigure, Passage, PoolFigure, Quantile, SingleClass, SystemFigure,
+    Term, Until,
 };
 use crate::lower::lowering::Lowering;
-use crate::lower::{Amount, Quantity, Reading, Value};
+use crate::lower::{Amount, DisplayUnit, Quantity, Value};
 use crate::source::{Code, Diagnostic, Span, wording};
 use crate::syntax::ast::{Argument, Expr, ExprKind, Path, Segment};
 use crate::syntax::{BaseUnit, Dimension, Unit};
@@ -16,7 +18,7 @@ pub fn node_path(segments: &[Segment]) -> &[Segment] {
     if segments.len() > 1 && segments[0].name.text == "nodes" { &segments[1..] } else { segments }
 }
 
-impl Reading {
+impl DisplayUnit {
     /// How to show a figure other than a measure.
     pub fn of(path: FigurePath) -> Self {
         use {NodeFigure as N, SystemFigure as S};
@@ -32,7 +34,17 @@ impl Reading {
                 Dimension::TIME
             }
             FigurePath::Passage(_) | FigurePath::Quantile(_) => Dimension::TIME,
-            FigurePath::System(_) | FigurePath::Node(..) | FigurePath::Measure(_) => Dimension::NONE,
+            FigurePath::Pool(_, PoolFigure::Throughput) | FigurePath::Fork(_, ForkFigure::Throughput) => {
+                Dimension::RATE
+            }
+            FigurePath::Pool(_, PoolFigure::Wait) | FigurePath::Fork(_, ForkFigure::Response | ForkFigure::Wait) => {
+                Dimension::TIME
+            }
+            FigurePath::System(_)
+            | FigurePath::Node(..)
+            | FigurePath::Pool(..)
+            | FigurePath::Probability(_)
+            | FigurePath::Measure(_) => Dimension::NONE,
         };
         Self { dimension, unit: None }
     }
@@ -88,7 +100,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn used(&mut self, figure: FigurePath, span: Span) -> Option<Value> {
-        let (Reading { dimension, unit }, term) = (Reading::of(figure), self.term(Term::Figure(figure), span)?);
+        let (DisplayUnit { dimension, unit }, term) =
+            (DisplayUnit::of(figure), self.term(Term::Figure(figure.into()), span)?);
         self.draft.uses.push((figure, span, self.trail));
         Some(Value::Number(Quantity { unit, ..Quantity::of(Amount::Term(term), dimension) }))
     }
@@ -151,9 +164,13 @@ impl<'a> Lowering<'a> {
         }
         let term = if let Amount::Term(term) = time?.amount { Some(&self.draft.terms[term]) } else { None };
         let of = match term {
-            Some(Term::Figure(FigurePath::System(SystemFigure::ExternalWait))) => Duration::ExternalWait,
-            Some(Term::Figure(FigurePath::System(SystemFigure::Response))) => Duration::Response,
-            Some(&Term::Figure(FigurePath::Passage(passage))) => Duration::Passage(passage),
+            Some(Term::Figure(FigureKey { path: FigurePath::System(SystemFigure::ExternalWait), .. })) => {
+                Duration::ExternalWait
+            }
+            Some(Term::Figure(FigureKey { path: FigurePath::System(SystemFigure::Response), .. })) => {
+                Duration::Response
+            }
+            Some(&Term::Figure(FigureKey { path: FigurePath::Passage(passage), .. })) => Duration::Passage(passage),
             _ => {
                 let error = Diagnostic::new(Code::NoSuchFigure, format!("{} has no quantiles", self.quote(of.span)))
                     .label(of.span, "");
@@ -171,7 +188,7 @@ impl<'a> Lowering<'a> {
         self.used(FigurePath::Quantile(index), span)
     }
 
-    pub fn check_figures(&mut self, network: &Network) {
+    pub fn check_figures(&mut self, network: &SingleClass) {
         let mut checked = vec![false; network.passages.len()];
         for (figure, span, trail) in std::mem::take(&mut self.draft.uses) {
             let error = match figure {
@@ -189,7 +206,7 @@ impl<'a> Lowering<'a> {
     }
 }
 
-fn missed_target(network: &Network, passage: &Passage, span: Span) -> Option<Diagnostic> {
+fn missed_target(network: &SingleClass, passage: &Passage, span: Span) -> Option<Diagnostic> {
     let is_target = |node: usize| passage.targets.binary_search(&node).is_ok();
     let reached = network.reached(is_target);
     let last = network.routes.iter().find_map(|route| match route.from {
@@ -212,13 +229,20 @@ fn missed_target(network: &Network, passage: &Passage, span: Span) -> Option<Dia
 }
 
 /// Why this kind of model lacks the figure, if it does.
-pub fn absence(network: &Network, figure: FigurePath) -> Option<&'static str> {
+pub fn absence(network: &SingleClass, figure: FigurePath) -> Option<&'static str> {
     use SystemFigure as S;
     let is_delay = |node: usize| network.nodes[node].discipline == Discipline::Delay;
     let figure = match figure {
         FigurePath::Node(node, NodeFigure::Utilization) if is_delay(node) => {
             return Some("a `delay` node has no servers to keep busy; its `population` says how full it is");
         }
+        FigurePath::Node(_, NodeFigure::Blocked) => return Some("no node has a `buffer` that could block it"),
+        FigurePath::Node(_, NodeFigure::Down) => return Some("only a node with `mtbf` and `mttr` breaks down"),
+        FigurePath::Node(_, NodeFigure::PLost) => return Some("only a node with an `overflow` turns customers away"),
+        FigurePath::System(S::PAbandoned) | FigurePath::Node(_, NodeFigure::PAbandoned) => {
+            return Some("customers abandon only where there is a `patience`");
+        }
+        FigurePath::System(S::MaxLoad) => return Some("use `system.max_arrival_rate`"),
         FigurePath::System(figure) => figure,
         _ => return None,
     };

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::draft::{Declared, Role};
-use crate::ir::{Arrivals, Capacity, Discipline, Network, Node, Pool, Route, Timing};
+use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Pool, Route};
+use crate::ir::{Distribution, SingleClass};
 use crate::lower::lowering::Lowering;
 use crate::lower::{ARRIVAL_RATE, Amount, POOL_SIZE, Program, Quantity, Units, Value};
 use crate::source::{Code, Diagnostic, Span};
@@ -60,8 +61,8 @@ impl<'a> Lowering<'a> {
             let span = statement.span;
             let (earlier, what) = match &statement.kind {
                 _ if this.tentative => return,
-                Kind::Arrivals(_) => (*this.outline.arrivals.get_or_insert(span), "stream of arrivals"),
-                Kind::Pool(_) => (*this.outline.pool.get_or_insert(span), "pool"),
+                Kind::Arrivals(_) => (*this.source_map.arrivals.get_or_insert(span), "stream of arrivals"),
+                Kind::Pool(_) => (*this.source_map.pool.get_or_insert(span), "pool"),
                 _ => return,
             };
             let seen = earlier != span
@@ -122,8 +123,8 @@ impl<'a> Lowering<'a> {
         let quantity = self.as_dimension(setting.value.clone(), Dimension::RATE, &whole, "`arrivals.rate`")?;
         self.header.rate_unit = self.header.rate_unit.or(quantity.unit);
         let rate = self.positive(quantity, span, "`arrivals.rate`")?;
-        let gap =
-            written.map_or(Timing::Exponential { mean: 1.0 / rate }, |written| written.timing.with_mean(1.0 / rate));
+        let gap = written
+            .map_or(Distribution::Exponential { mean: 1.0 / rate }, |written| written.timing.with_mean(1.0 / rate));
         Some(Arrivals::Stream { rate, gap })
     }
 
@@ -131,7 +132,7 @@ impl<'a> Lowering<'a> {
         let statements = self.program.statements(Program::MAIN);
         let start = Span::new(Program::MAIN, 0..0);
         let lacks = |found: Option<Span>, keyword| found.is_none() && !may_hold(statements, keyword, false);
-        let missing = match (lacks(self.outline.arrivals, "arrivals"), lacks(self.outline.pool, "pool")) {
+        let missing = match (lacks(self.source_map.arrivals, "arrivals"), lacks(self.source_map.pool, "pool")) {
             _ if self.draft.instances[0].incomplete => None,
             (true, true) => {
                 Some(("arrivals and no pool", "start with `arrivals rate 100/h;` and `pool robots size 10;`"))
@@ -145,7 +146,7 @@ impl<'a> Lowering<'a> {
         if let Some((what, help)) = missing {
             self.note(Diagnostic::new(Code::OneOfEach, format!("the model has no {what}")).label(start, "").help(help));
         }
-        let (Some(pool), Some(span)) = (&self.header.pool, self.outline.pool) else { return };
+        let (Some(pool), Some(span)) = (&self.header.pool, self.source_map.pool) else { return };
         let saturated = self.header.arrivals == Some(Arrivals::Saturated);
         let (message, help) = match (saturated, pool.size, pool.backlog) {
             (true, None, _) => (
@@ -166,25 +167,26 @@ impl<'a> Lowering<'a> {
     }
 
     /// The network, with a stand-in for each node whose options are wrong.
-    pub fn network(&mut self, routes: Vec<Route>) -> Option<Network> {
-        let mut rates = self.outline.requirements.iter().filter(|reading| reading.dimension == Dimension::RATE);
+    pub fn network(&mut self, routes: Vec<Route>) -> Option<SingleClass> {
+        let mut rates = self.source_map.requirements.iter().filter(|reading| reading.dimension == Dimension::RATE);
         self.header.rate_unit = self.header.rate_unit.or_else(|| rates.find_map(|reading| reading.unit));
-        self.outline.units = self.header.units();
+        self.source_map.units = self.header.units();
         let measures = self.finished_measures();
         let stand_in = || Node {
             name: "…".into(),
             discipline: Discipline::Fcfs,
             capacity: Capacity::Servers(1),
-            timing: Timing::Exponential { mean: 1.0 },
+            timing: Distribution::Exponential { mean: 1.0 },
         };
         let draft = &mut self.draft;
-        Some(Network {
+        Some(SingleClass {
             arrivals: self.header.arrivals.clone()?,
             pool: self.header.pool.clone()?,
             nodes: draft.nodes.drain(..).map(|node| node.unwrap_or_else(stand_in)).collect(),
             routes: routes.into(),
             passages: draft.passages.drain(..).collect(),
             quantiles: draft.quantiles.drain(..).collect(),
+            probabilities: [].into(),
             terms: draft.terms.drain(..).collect(),
             measures: measures.into(),
             requirements: draft.requirements.drain(..).collect(),

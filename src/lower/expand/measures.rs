@@ -6,7 +6,7 @@ use super::draft::Declared;
 use super::routes::PendingRoute;
 use crate::ir::{Measure, Requirement, Term};
 use crate::lower::lowering::Lowering;
-use crate::lower::outline::MeasureSite;
+use crate::lower::source_map::MeasureSite;
 use crate::lower::trail::Trail;
 use crate::lower::values::{Binding, operation};
 use crate::lower::{Amount, Quantity, SymbolId, Value};
@@ -121,7 +121,7 @@ impl<'a> Lowering<'a> {
                 comparison: operation(*operator)?,
                 right: terms.1,
             });
-            this.outline.requirements.push(left.reading());
+            this.source_map.requirements.push(left.reading());
             Some(())
         });
     }
@@ -129,7 +129,7 @@ impl<'a> Lowering<'a> {
     /// `pool.utilization <= 90` holds for every pool, so `size` would answer another question than the one meant.
     fn check_share(&mut self, figure: Amount, bound: Amount, span: Span) {
         if let (Amount::Term(term), Amount::Known(bound)) = (figure, bound)
-            && matches!(self.draft.terms[term], Term::Figure(path) if path.is_share())
+            && matches!(self.draft.terms[term], Term::Figure(key) if key.path.is_share())
             && bound > 1.0
         {
             let bound = wording::number(bound);
@@ -181,14 +181,14 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The measures of the network, entered in the outline too.
+    /// The measures of the network, entered in the source map too.
     pub fn finished_measures(&mut self) -> Vec<Measure> {
         let drafts = std::mem::take(&mut self.draft.measures);
         let finish = |MeasureDraft { name, span, state }| {
             let State::Done(Some(quantity)) = state else { return None };
             let term = self.term_of(quantity.amount, span)?;
             let is_probe = self.program.modules[span.file()].is_question;
-            self.outline.measures.push(MeasureSite { span, reading: quantity.reading(), is_probe });
+            self.source_map.measures.push(MeasureSite { span, reading: quantity.reading(), is_probe });
             Some(Measure { name, term })
         };
         drafts.into_iter().filter_map(finish).collect()

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::draft::{Declared, InstanceId, Role};
-use crate::ir::{Capacity, Discipline, Node, Timing};
+use crate::ir::Distribution;
+use crate::ir::single_class::{Capacity, Discipline, Node};
 use crate::lower::lowering::Lowering;
-use crate::lower::outline::{NodeSite, PlacementSite};
+use crate::lower::source_map::{NodeSite, PlacementSite};
 use crate::lower::values::Binding;
 use crate::lower::{Quantity, Value};
 use crate::source::{Code, Diagnostic, Span, limits};
@@ -13,7 +14,7 @@ use crate::syntax::ast::{self, Expr, ExprKind, Name, NodeOption};
 use crate::syntax::{BaseUnit, Dimension, Unit};
 
 pub struct WrittenTiming {
-    pub timing: Timing,
+    pub timing: Distribution,
     /// The inverse of its mean; to the digit, if it was written as a rate.
     pub rate: f64,
     pub unit: Option<Unit>,
@@ -41,7 +42,7 @@ impl<'a> Lowering<'a> {
                 return self.halt("nodes", limits::NODES, name.span);
             }
             let placement = self.site(self.draft.current);
-            self.outline.nodes.push(NodeSite { span: name.name.span, placement });
+            self.source_map.nodes.push(NodeSite { span: name.name.span, placement });
             self.draft.nodes.push(written.as_ref().zip(capacity.clone()).map(|(written, capacity)| {
                 self.header.count_unit(written.unit);
                 Node { name: full_name, discipline, capacity, timing: written.timing.clone() }
@@ -49,15 +50,15 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The instance's entry in the outline, made on first use. The main file has none.
+    /// The instance's entry in the source map, made on first use. The main file has none.
     fn site(&mut self, id: InstanceId) -> Option<usize> {
         let instance = &self.draft.instances[id];
         let outer = instance.parent?;
         if instance.site.is_none() {
             let name = self.draft.full_name(&(outer, instance.name, instance.indices.clone()));
             let site = PlacementSite { name, layout: instance.layout.into(), parent: self.site(outer) };
-            self.draft.instances[id].site = Some(self.outline.placements.len());
-            self.outline.placements.push(site);
+            self.draft.instances[id].site = Some(self.source_map.placements.len());
+            self.source_map.placements.push(site);
         }
         self.draft.instances[id].site
     }
@@ -108,7 +109,7 @@ impl<'a> Lowering<'a> {
         let number = self.positive(quantity, at.span, if is_rate { "a rate" } else { "a mean time" })?;
         let (mean, rate) = if is_rate { (1.0 / number, number) } else { (number, 1.0 / number) };
         let unit = quantity.unit.or((!is_bare).then_some(Unit::of(BaseUnit::Second)));
-        Some(WrittenTiming { timing: Timing::with_cv(mean, spread?), rate, unit })
+        Some(WrittenTiming { timing: Distribution::with_cv(mean, spread?), rate, unit })
     }
 
     /// Catches a value that belongs after another keyword, such as `rate 10s`.
@@ -168,7 +169,7 @@ impl<'a> Lowering<'a> {
                 .label(formula.span, "");
             return self.report(error.help("list the speeds, as in `speedup [1, 1.8, 2.4]`; the last one repeats"));
         };
-        self.outline.has_formula = true;
+        self.source_map.has_formula = true;
         self.spend(8 * size, formula.span)?;
         let trail = self.trail;
         self.trail = self.trails.pass(trail, &variable.text, variable.span, None);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::draft::{Declared, Instance, Key, Role};
-use crate::ir::Timing;
+use crate::ir::Distribution;
 use crate::lower::lowering::Lowering;
 use crate::lower::trail::Trail;
 use crate::lower::values::Binding;
@@ -99,7 +99,7 @@ fn unknown(ty: &Type) -> Option<Value> {
         Type::Quantity(dimension) => Some(Value::Number(Quantity::of(Amount::Unknown, *dimension))),
         Type::Bool => Some(Value::Bool(Amount::Unknown)),
         // Any distribution will do: nothing can be asked of one but to be the time of a node.
-        Type::Timing => Some(Value::Timing(Arc::new((Timing::Exponential { mean: 1.0 }, None)))),
+        Type::Timing => Some(Value::Timing(Arc::new((Distribution::Exponential { mean: 1.0 }, None)))),
         Type::List(_) => None,
     }
 }

@@ -5,7 +5,8 @@ mod rows;
 
 use super::expand::{Draft, Link, Role, Share, VertexId};
 use super::trail::Trail;
-use crate::ir::{Chain, Place, Route};
+use crate::ir::Chain;
+use crate::ir::single_class::{Place, Route};
 use crate::source::{Code, Diagnostic, Sources, Span, limits, wording};
 
 pub struct Checked {

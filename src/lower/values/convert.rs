@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::{Amount, Quantity, Value};
-use crate::ir::Timing;
+use crate::ir::Distribution;
 use crate::lower::lowering::Lowering;
 use crate::source::{Code, Diagnostic, Span, limits, wording};
 use crate::syntax::ast::{Expr, ExprKind, Operator, Type};
@@ -168,12 +168,12 @@ impl<'a> Lowering<'a> {
     }
 
     /// A distribution; a plain time stands for the exponential one.
-    pub fn as_timing(&mut self, value: Value, at: &Expr, what: &str) -> Option<Arc<(Timing, Option<Unit>)>> {
+    pub fn as_timing(&mut self, value: Value, at: &Expr, what: &str) -> Option<Arc<(Distribution, Option<Unit>)>> {
         if let Value::Timing(timing) = value {
             return Some(timing);
         }
         let time = self.as_dimension(value, Dimension::TIME, at, what)?;
-        Some(Arc::new((Timing::Exponential { mean: self.positive(time, at.span, what)? }, time.unit)))
+        Some(Arc::new((Distribution::Exponential { mean: self.positive(time, at.span, what)? }, time.unit)))
     }
 
     /// The value as its declared type.

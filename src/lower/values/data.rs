@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::{Amount, Quantity, Value};
-use crate::ir::Timing;
+use crate::ir::Distribution;
 use crate::lower::Dataset;
 use crate::lower::lowering::Lowering;
 use crate::source::measurements::{self, DataError};
@@ -16,7 +16,7 @@ use crate::syntax::ast::Expr;
 
 /// A file, a column and the bits of a unit.
 type Request = (PathBuf, Option<Arc<str>>, Option<u64>);
-type Contents = Result<(Timing, Dataset), DataError>;
+type Contents = Result<(Distribution, Dataset), DataError>;
 
 /// The data files of a program, each read once however many points a sweep has.
 pub struct DataFiles {
@@ -37,7 +37,7 @@ impl DataFiles {
                 help: format!("the path is relative to the model's file, so it leads to {}", path.display()),
             })?;
             let found = measurements::read(&bytes, column.as_deref(), unit.map(f64::from_bits))?;
-            let (read, timing) = (found.values.len(), Timing::empirical(found.values.into()));
+            let (read, timing) = (found.values.len(), Distribution::empirical(found.values.into()));
             let (mean, cv) = (timing.mean(), timing.scv().sqrt());
             Ok((timing, Dataset { file: written.into(), column: found.column, read, skipped: found.skipped, mean, cv }))
         };
@@ -67,8 +67,8 @@ impl<'a> Lowering<'a> {
                     file.span,
                     "the mean of the times",
                 )?;
-                if !self.outline.datasets.contains(&dataset) {
-                    self.outline.datasets.push(dataset);
+                if !self.source_map.datasets.contains(&dataset) {
+                    self.source_map.datasets.push(dataset);
                 }
                 Some(Value::Timing(Arc::new((timing, shown_in))))
             }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Amount, Quantity, Value};
-use crate::ir::Timing;
+use crate::ir::{Combination, Distribution};
 use crate::lower::lowering::Lowering;
 use crate::source::{Span, wording};
 use crate::syntax::ast::Expr;
@@ -22,23 +22,23 @@ impl<'a> Lowering<'a> {
             this.positive(time, given[index]?.span, "a mean")
         };
         let timing = match function {
-            "exponential" => Timing::Exponential { mean: mean(self, 0)? },
-            "deterministic" => Timing::Deterministic { mean: mean(self, 0)? },
+            "exponential" => Distribution::Exponential { mean: mean(self, 0)? },
+            "deterministic" => Distribution::Deterministic { mean: mean(self, 0)? },
             "gamma" | "lognormal" => match (mean(self, 0), self.cv(given[1]?)) {
-                (Some(mean), Some(cv)) if function == "lognormal" && cv > 0.0 => Timing::Lognormal { mean, cv },
-                (mean, cv) => Timing::with_cv(mean?, cv?),
+                (Some(mean), Some(cv)) if function == "lognormal" && cv > 0.0 => Distribution::Lognormal { mean, cv },
+                (mean, cv) => Distribution::with_cv(mean?, cv?),
             },
             "erlang" => {
                 let (mean, phases) = (mean(self, 0), self.evaluate(given[1]?));
-                Timing::Erlang { phases: self.as_count(phases?, 1, given[1]?.span, "`phases`")?, mean: mean? }
+                Distribution::Erlang { phases: self.as_count(phases?, 1, given[1]?.span, "`phases`")?, mean: mean? }
             }
             "hyperexponential" => {
                 let (p, mean1, mean2) = (self.chance(given[0]?), mean(self, 1), mean(self, 2));
-                Timing::Hyperexponential { p: p?, mean1: mean1?, mean2: mean2? }
+                Distribution::Hyperexponential { p: p?, mean1: mean1?, mean2: mean2? }
             }
             "coxian" => {
                 let (mean1, mean2, p) = (mean(self, 0), mean(self, 1), self.chance(given[2]?));
-                Timing::Coxian { mean1: mean1?, mean2: mean2?, p: p? }
+                Distribution::Coxian { mean1: mean1?, mean2: mean2?, p: p? }
             }
             "empirical" => return self.empirical(given[0]?, given[1], given[2]),
             _ => return self.bounded(given, span),
@@ -87,34 +87,58 @@ impl<'a> Lowering<'a> {
         }
         let (low, high) = (times[0], self.positive(floor, span, "the longest time")?);
         let timing = match times[..] {
-            _ if low == high => Timing::Deterministic { mean: low },
-            [_, mode, _] => Timing::Triangular { low, mode, high },
-            _ => Timing::Uniform { low, high },
+            _ if low == high => Distribution::Deterministic { mean: low },
+            [_, mode, _] => Distribution::Triangular { low, mode, high },
+            _ => Distribution::Uniform { low, high },
         };
         Some(Value::Timing(Arc::new((timing, floor.unit))))
     }
 }
 
 /// A timing as it could be written in a model.
-pub fn written(timing: &Timing, unit: Option<Unit>) -> String {
+pub fn written(timing: &Distribution, unit: Option<Unit>) -> String {
     let time = |seconds: f64| Quantity { unit, ..Quantity::of(Amount::Known(seconds), Dimension::TIME) };
     let plain = wording::number;
     match *timing {
-        Timing::Exponential { mean } => time(mean).to_string(),
-        Timing::Deterministic { mean } => format!("deterministic({})", time(mean)),
-        Timing::Gamma { mean, cv } => format!("gamma(mean: {}, cv: {})", time(mean), plain(cv)),
-        Timing::Erlang { mean, phases } => format!("erlang(mean: {}, phases: {phases})", time(mean)),
-        Timing::Lognormal { mean, cv } => format!("lognormal(mean: {}, cv: {})", time(mean), plain(cv)),
-        Timing::Uniform { low, high } => format!("uniform({}, {})", time(low), time(high)),
-        Timing::Triangular { low, mode, high } => format!("triangular({}, {}, {})", time(low), time(mode), time(high)),
-        Timing::Hyperexponential { p, mean1, mean2 } => {
+        Distribution::Exponential { mean } => time(mean).to_string(),
+        Distribution::Deterministic { mean } => format!("deterministic({})", time(mean)),
+        Distribution::Gamma { mean, cv } => format!("gamma(mean: {}, cv: {})", time(mean), plain(cv)),
+        Distribution::Erlang { mean, phases } => format!("erlang(mean: {}, phases: {phases})", time(mean)),
+        Distribution::Lognormal { mean, cv } => format!("lognormal(mean: {}, cv: {})", time(mean), plain(cv)),
+        Distribution::Uniform { low, high } => format!("uniform({}, {})", time(low), time(high)),
+        Distribution::Triangular { low, mode, high } => {
+            format!("triangular({}, {}, {})", time(low), time(mode), time(high))
+        }
+        Distribution::Hyperexponential { p, mean1, mean2 } => {
             format!("hyperexponential(p: {}, mean1: {}, mean2: {})", plain(p), time(mean1), time(mean2))
         }
-        Timing::Coxian { mean1, mean2, p } => {
+        Distribution::Coxian { mean1, mean2, p } => {
             format!("coxian(mean1: {}, mean2: {}, p: {})", time(mean1), time(mean2), plain(p))
         }
-        Timing::Empirical { mean, ref values, .. } => {
+        Distribution::Empirical { mean, ref values, .. } => {
             format!("empirical({} times of mean {})", values.len(), time(mean))
+        }
+        Distribution::Normal { location, sd } => format!("normal(mean: {}, sd: {})", time(location), time(sd)),
+        Distribution::Weibull { .. } => {
+            format!("weibull(mean: {}, cv: {})", time(timing.mean()), plain(timing.scv().sqrt()))
+        }
+        Distribution::Pareto { shape, .. } => format!("pareto(mean: {}, shape: {})", time(timing.mean()), plain(shape)),
+        Distribution::Discrete { ref values, ref probabilities } => {
+            let values: Vec<_> = values.iter().map(|&value| time(value).to_string()).collect();
+            let probabilities: Vec<_> = probabilities.iter().map(|&probability| plain(probability)).collect();
+            format!("discrete([{}], [{}])", values.join(", "), probabilities.join(", "))
+        }
+        Distribution::Combined { combination, ref parts, .. } => {
+            let part = |part: &Distribution| match *part {
+                Distribution::Exponential { mean } => format!("exponential({})", time(mean)),
+                _ => written(part, unit),
+            };
+            let parts: Vec<_> = parts.iter().map(part).collect();
+            match combination {
+                Combination::Sum => parts.join(" + "),
+                Combination::Min => format!("min({})", parts.join(", ")),
+                Combination::Max => format!("max({})", parts.join(", ")),
+            }
         }
     }
 }

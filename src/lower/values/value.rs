@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::ir::Timing;
-use crate::lower::Reading;
+use crate::ir::Distribution;
+use crate::lower::DisplayUnit;
 use crate::source::{FileId, wording};
 use crate::syntax::{Dimension, Unit};
 
@@ -14,7 +14,7 @@ pub enum Value {
     /// 1 is true and 0 false.
     Bool(Amount),
     /// With the unit that its times were written in.
-    Timing(Arc<(Timing, Option<Unit>)>),
+    Timing(Arc<(Distribution, Option<Unit>)>),
     List(Arc<[Value]>),
     /// The whole numbers from `first`, kept unlisted because they may be a million.
     Range {
@@ -65,8 +65,8 @@ impl Quantity {
         Self { amount: Amount::Known(value), ..self }
     }
 
-    pub fn reading(self) -> Reading {
-        Reading { dimension: self.dimension, unit: self.unit }
+    pub fn reading(self) -> DisplayUnit {
+        DisplayUnit { dimension: self.dimension, unit: self.unit }
     }
 }
 

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fold::{self, Bundle, Likeness};
-use crate::ir::{Arrivals, Capacity, Discipline, Network, Node, Place};
-use crate::lower::{Outline, Program, Reading};
+use crate::ir::SingleClass;
+use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Place};
+use crate::lower::{DisplayUnit, Program, SourceMap};
 use crate::render::Numbers;
 use crate::render::numbers::significant;
 use crate::source::wording;
@@ -100,21 +101,28 @@ impl Item {
 
 impl Diagram {
     /// `visits` weighs the routes of nodes that are drawn as one.
-    pub fn new(program: &Program, network: &Network, outline: &Outline, visits: &[f64], detail: Detail) -> Self {
+    pub fn new(
+        program: &Program,
+        network: &SingleClass,
+        source_map: &SourceMap,
+        visits: &[f64],
+        detail: Detail,
+    ) -> Self {
         let work =
             |node: usize| visits[node] * network.nodes[node].timing.mean() / network.nodes[node].speed(usize::MAX);
         let (bundles, likeness) = match detail {
-            Detail::Folded => fold::folded(network, outline, work),
-            Detail::EveryNode => fold::unfolded(network, outline),
+            Detail::Folded => fold::folded(network, source_map, work),
+            Detail::EveryNode => fold::unfolded(network, source_map),
         };
-        let (mut diagram, numbers) = (Self::default(), Numbers(outline.units));
+        let (mut diagram, numbers) = (Self::default(), Numbers(source_map.units));
         let pool = diagram.add_ends(network, numbers);
-        let groups = diagram.add_groups(outline, &bundles, likeness);
+        let groups = diagram.add_groups(source_map, &bundles, likeness);
         let mut item_of = vec![0; network.nodes.len()];
         for bundle in bundles {
             bundle.nodes.iter().for_each(|&node| item_of[node] = diagram.items.len());
-            let mut item = describe(&bundle, network, outline, numbers);
-            let symbol = program.symbols.at(outline.nodes[bundle.nodes[0]].span).filter(|_| item.kind != Kind::Folded);
+            let mut item = describe(&bundle, network, source_map, numbers);
+            let symbol =
+                program.symbols.at(source_map.nodes[bundle.nodes[0]].span).filter(|_| item.kind != Kind::Folded);
             let comment = symbol.and_then(|symbol| program.symbols.get(symbol).doc.as_deref());
             item.tooltip = comment.map_or(bundle.name.clone(), |comment| format!("{}: {comment}", bundle.name));
             item.tooltip = item.tooltip.chars().take(400).collect();
@@ -135,11 +143,11 @@ impl Diagram {
     }
 
     /// Adds the items that are not nodes. Returns those that stand for the pool as a source and as a target.
-    fn add_ends(&mut self, network: &Network, numbers: Numbers) -> [usize; 2] {
+    fn add_ends(&mut self, network: &SingleClass, numbers: Numbers) -> [usize; 2] {
         let arrivals = match network.arrivals {
             Arrivals::Saturated => "always one waiting".into(),
             Arrivals::Stream { rate, .. } => {
-                format!("{} arrive", numbers.value(rate, Reading { dimension: Dimension::RATE, unit: None }))
+                format!("{} arrive", numbers.value(rate, DisplayUnit { dimension: Dimension::RATE, unit: None }))
             }
         };
         let Some(size) = network.pool.size else {
@@ -155,8 +163,8 @@ impl Diagram {
     }
 
     /// Adds a box for the placements that hold a bundle. Returns each placement's box.
-    fn add_groups(&mut self, outline: &Outline, bundles: &[Bundle], likeness: Likeness) -> Vec<Option<usize>> {
-        let placements = &outline.placements;
+    fn add_groups(&mut self, source_map: &SourceMap, bundles: &[Bundle], likeness: Likeness) -> Vec<Option<usize>> {
+        let placements = &source_map.placements;
         let keys: Vec<_> = placements.iter().map(|placement| likeness.key(&placement.name)).collect();
         let mut wanted = FxHashSet::default();
         for bundle in bundles {
@@ -184,7 +192,7 @@ impl Diagram {
     }
 
     /// Adds the routes between items. Returns the traffic on each link.
-    fn add_links(&mut self, network: &Network, visits: &[f64], item_of: &[usize], pool: [usize; 2]) -> Vec<f64> {
+    fn add_links(&mut self, network: &SingleClass, visits: &[f64], item_of: &[usize], pool: [usize; 2]) -> Vec<f64> {
         let (mut sums, mut totals) = (BTreeMap::<_, (f64, bool)>::new(), vec![0.0; self.items.len()]);
         for route in network.routes.iter() {
             let (from, traffic) = match route.from {
@@ -232,12 +240,12 @@ impl Diagram {
     }
 }
 
-fn describe(bundle: &Bundle, network: &Network, outline: &Outline, numbers: Numbers) -> Item {
+fn describe(bundle: &Bundle, network: &SingleClass, source_map: &SourceMap, numbers: Numbers) -> Item {
     let (name, count) = (last_part(&bundle.name), bundle.nodes.len());
     let nodes = || bundle.nodes.iter().map(|&node| &network.nodes[node]);
     let first = &network.nodes[bundle.nodes[0]];
     if let Some(whole) = bundle.whole {
-        let detail = format!("{}, {}", outline.placements[whole].layout, wording::counted(count, "node"));
+        let detail = format!("{}, {}", source_map.placements[whole].layout, wording::counted(count, "node"));
         return Item::new(Kind::Folded, name, detail);
     }
     if name.is_empty()
@@ -249,7 +257,7 @@ fn describe(bundle: &Bundle, network: &Network, outline: &Outline, numbers: Numb
             wording::counted(count, "node"),
         );
     }
-    let time = |mean: f64| numbers.value(mean, Reading { dimension: Dimension::TIME, unit: None });
+    let time = |mean: f64| numbers.value(mean, DisplayUnit { dimension: Dimension::TIME, unit: None });
     let means = || nodes().map(|node| node.timing.mean());
     let (least, most) = (time(means().fold(f64::MAX, f64::min)), time(means().fold(0.0, f64::max)));
     let times = if least == most { most } else { format!("{least} to {most}") };

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::Network;
-use crate::lower::Outline;
+use crate::ir::SingleClass;
+use crate::lower::SourceMap;
 
 const MOST_ITEMS: usize = 28;
 /// More than this side by side are wider than a page.
@@ -55,21 +55,21 @@ impl Likeness {
 }
 
 /// Every node for itself.
-pub fn unfolded(network: &Network, outline: &Outline) -> (Vec<Bundle>, Likeness) {
-    (bundles(network, outline, Likeness::Same, usize::MAX), Likeness::Same)
+pub fn unfolded(network: &SingleClass, source_map: &SourceMap) -> (Vec<Bundle>, Likeness) {
+    (bundles(network, source_map, Likeness::Same, usize::MAX), Likeness::Same)
 }
 
 /// The least folding that fits: none, then copies, then placements from the inside out, then all but
 /// the bundles of most `weight`.
-pub fn folded(network: &Network, outline: &Outline, weight: impl Fn(usize) -> f64) -> (Vec<Bundle>, Likeness) {
+pub fn folded(network: &SingleClass, source_map: &SourceMap, weight: impl Fn(usize) -> f64) -> (Vec<Bundle>, Likeness) {
     let is_narrow = network.routes.chunk_by(|a, b| a.from == b.from).all(|routes| routes.len() <= MOST_ABREAST);
     if network.nodes.len() <= MOST_ITEMS && is_narrow {
-        return unfolded(network, outline);
+        return unfolded(network, source_map);
     }
     let mut last = Vec::new();
-    for depth in (0..=if outline.placements.is_empty() { 0 } else { DEEPEST }).rev() {
+    for depth in (0..=if source_map.placements.is_empty() { 0 } else { DEEPEST }).rev() {
         for likeness in [Likeness::Copies, Likeness::Numbered] {
-            last = bundles(network, outline, likeness, depth);
+            last = bundles(network, source_map, likeness, depth);
             if last.len() <= MOST_ITEMS {
                 return (last, likeness);
             }
@@ -84,18 +84,18 @@ pub fn folded(network: &Network, outline: &Outline, weight: impl Fn(usize) -> f6
 }
 
 /// Placements inside `depth` others are closed, and whatever is alike is one.
-fn bundles(network: &Network, outline: &Outline, likeness: Likeness, depth: usize) -> Vec<Bundle> {
+fn bundles(network: &SingleClass, source_map: &SourceMap, likeness: Likeness, depth: usize) -> Vec<Bundle> {
     // For each placement, its depth and the closed placement that it is, or is in.
     let mut closed: Vec<(usize, Option<usize>)> = Vec::new();
-    for (index, placement) in outline.placements.iter().enumerate() {
+    for (index, placement) in source_map.placements.iter().enumerate() {
         let (own, outer) = placement.parent.map_or((0, None), |parent| (closed[parent].0 + 1, closed[parent].1));
         closed.push((own, outer.or((own >= depth).then_some(index))));
     }
     let (mut bundles, mut positions) = (Vec::new(), FxHashMap::default());
-    for (node, site) in outline.nodes.iter().enumerate() {
+    for (node, site) in source_map.nodes.iter().enumerate() {
         let whole = site.placement.and_then(|placement| closed[placement].1);
         let (name, around) = match whole {
-            Some(whole) => (&outline.placements[whole].name, outline.placements[whole].parent),
+            Some(whole) => (&source_map.placements[whole].name, source_map.placements[whole].parent),
             None => (&network.nodes[node].name, site.placement),
         };
         let position = *positions.entry((likeness.key(name), whole.is_some())).or_insert_with(|| {

@@ -1,7 +1,7 @@
 //! One line chart. Every word stands outside the plotted area, so that no curve can cover it.
 
 use super::scale::{Axis, Scale};
-use crate::lower::Reading;
+use crate::lower::DisplayUnit;
 use crate::render::Numbers;
 use crate::render::markup::{Anchor, FAINT, Font, INK, LINE, MUTED, Rect, Svg, WHITE};
 use crate::render::markup::{dashed, filled, flow, outlined, stroke};
@@ -71,7 +71,7 @@ impl Area {
 }
 
 impl Mark {
-    pub fn new(x: f64, figure: Figure, numbers: Numbers, reading: Reading) -> Self {
+    pub fn new(x: f64, figure: Figure, numbers: Numbers, reading: DisplayUnit) -> Self {
         let [y, margin] = [figure.value, figure.half_width.unwrap_or(0.0)].map(|value| numbers.express(value, reading));
         Self { x, y, margin }
     }

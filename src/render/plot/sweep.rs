@@ -6,7 +6,7 @@
 use super::chart::{Chart, Key, Mark, Series, legend};
 use super::scale::Axis;
 use crate::ir::SystemFigure;
-use crate::lower::{Reading, Value};
+use crate::lower::{DisplayUnit, Value};
 use crate::render::markup::{Font, INK, PALETTE, Svg};
 use crate::render::{Numbers, verdict};
 use crate::solve::Method;
@@ -121,7 +121,7 @@ impl<'a> SweepPlot<'a> {
         if run.ran.is_none_or(|ran| ran == Method::ProductForm) {
             run.ran = Some(solution.method);
         }
-        run.warning = run.warning.take().or_else(|| solution.warnings.first().cloned());
+        run.warning = run.warning.take().or_else(|| evaluation.warnings.first().cloned());
         for (index, (column, path)) in
             self.columns.list.iter().zip(self.columns.locate(&evaluation.network)).enumerate()
         {
@@ -267,7 +267,7 @@ fn node_figure(column: &Column) -> Option<(&str, &str)> {
 
 /// With `shares`, one figure of several nodes is drawn in one panel.
 fn panels(columns: &[Column], shares: bool) -> Vec<Vec<usize>> {
-    let kind = |column: usize| -> Option<(&str, Reading)> {
+    let kind = |column: usize| -> Option<(&str, DisplayUnit)> {
         Some((node_figure(&columns[column]).filter(|_| shares)?.1, columns[column].reading))
     };
     let mut panels: Vec<Vec<usize>> = Vec::new();

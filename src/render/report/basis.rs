@@ -1,7 +1,7 @@
 //! What the report's figures rest on: the model's assumptions, the method's accuracy, and the inputs.
 
 use super::{MOST_ROWS, Page};
-use crate::ir::{Arrivals, Shape};
+use crate::ir::single_class::{Arrivals, Shape};
 use crate::lower::{Program, SymbolKind};
 use crate::render::numbers::significant;
 use crate::render::verdict;
@@ -74,7 +74,7 @@ pub fn accuracy(page: &mut Page, evaluation: &Evaluation) {
 }
 
 pub fn inputs(page: &mut Page, program: &Program, evaluation: &Evaluation) {
-    let params = evaluation.outline.params.len();
+    let params = evaluation.source_map.params.len();
     if params == 0 {
         return;
     }

@@ -2,8 +2,9 @@
 
 use super::Page;
 use super::summary::label;
-use crate::ir::{FigurePath, Shape, SystemFigure, Term};
-use crate::lower::Reading;
+use crate::ir::single_class::Shape;
+use crate::ir::{FigureKey, FigurePath, SystemFigure, Term};
+use crate::lower::DisplayUnit;
 use crate::render::Numbers;
 use crate::render::markup::PALETTE;
 use crate::render::plot::{Axis, Chart, Mark, Series};
@@ -18,7 +19,7 @@ struct Along<'a> {
     evaluation: &'a Evaluation,
     curve: &'a Curve,
     title: &'a str,
-    reading: Reading,
+    reading: DisplayUnit,
     /// The input's value in the model.
     own: f64,
 }
@@ -45,7 +46,7 @@ fn targets(evaluation: &Evaluation) -> impl Iterator<Item = Target> {
 
 impl Along<'_> {
     fn numbers(&self) -> Numbers {
-        Numbers(self.evaluation.outline.units)
+        Numbers(self.evaluation.source_map.units)
     }
 
     /// Whether the model is so near its limit that its own wait would dwarf all others.
@@ -56,7 +57,13 @@ impl Along<'_> {
     }
 
     /// `points` are in seconds, and `own` is the model's figure.
-    fn chart(&self, title: String, reading: Reading, points: &[(f64, Option<Figure>)], own: Option<Figure>) -> Chart {
+    fn chart(
+        &self,
+        title: String,
+        reading: DisplayUnit,
+        points: &[(f64, Option<Figure>)],
+        own: Option<Figure>,
+    ) -> Chart {
         let numbers = self.numbers();
         let mark = |x: f64, figure: Figure| Mark::new(numbers.express(x, self.reading), figure, numbers, reading);
         let inputs = points.iter().map(|point| point.0).chain([self.own]);
@@ -71,7 +78,12 @@ impl Along<'_> {
         }
     }
 
-    fn sampled(&self, title: String, reading: Reading, figure: impl Fn(&Sample) -> Option<Figure>) -> Option<Chart> {
+    fn sampled(
+        &self,
+        title: String,
+        reading: DisplayUnit,
+        figure: impl Fn(&Sample) -> Option<Figure>,
+    ) -> Option<Chart> {
         let points: Vec<_> = self.curve.samples.iter().map(|sample| (sample.at, figure(sample))).collect();
         let own = figure(&Sample::new(self.own, self.evaluation));
         points.iter().any(|point| point.1.is_some()).then(|| self.chart(title, reading, &points, own))
@@ -86,20 +98,22 @@ impl Along<'_> {
         };
         let of_system = figures.iter().filter_map(|&figure| {
             let target = targets(self.evaluation).find(|target| is_on(target, figure));
-            let written = target.as_ref().map(|target| self.evaluation.outline.requirements[target.index]);
-            let reading = written.filter(|reading| reading.unit.is_some()).unwrap_or(Reading::of(figure.into()));
+            let written = target.as_ref().map(|target| self.evaluation.source_map.requirements[target.index]);
+            let reading = written.filter(|reading| reading.unit.is_some()).unwrap_or(DisplayUnit::of(figure.into()));
             let chart = self.sampled(label(self.evaluation, figure), reading, |sample| sample.get(figure))?;
             Some(Chart { rule: target.map(|target| rule(&target, reading)), ..chart })
         });
         let others = targets(self.evaluation).filter(|target| !figures.iter().any(|&figure| is_on(target, figure)));
         let of_requirements = others.filter_map(|target| {
-            let reading = self.evaluation.outline.requirements[target.index];
+            let reading = self.evaluation.source_map.requirements[target.index];
             let title = match (
                 &network.terms[target.term],
                 network.measures.iter().find(|measure| measure.term == target.term),
             ) {
                 (_, Some(measure)) => measure.name.clone(),
-                (&Term::Figure(FigurePath::System(figure)), _) => label(self.evaluation, figure),
+                (&Term::Figure(FigureKey { path: FigurePath::System(figure), .. }), _) => {
+                    label(self.evaluation, figure)
+                }
                 _ => network.requirements[target.index].text.clone(),
             };
             let side = |sample: &Sample| {
@@ -160,13 +174,19 @@ fn leading(shape: Shape) -> &'static [SystemFigure] {
 pub fn by_size(page: &mut Page, Dossier { evaluation, limits, by_size, .. }: &Dossier) {
     let (network, solution) = (&evaluation.network, &evaluation.solution);
     let Some(size) = network.pool.size else { return };
-    let along =
-        Along { evaluation, curve: by_size, title: &network.pool.name, reading: Reading::default(), own: size as f64 };
+    let along = Along {
+        evaluation,
+        curve: by_size,
+        title: &network.pool.name,
+        reading: DisplayUnit::default(),
+        own: size as f64,
+    };
     let mut charts = along.leading_charts(usize::from(!limits.is_empty()));
     let mut text = format!("The model has {size} {}.", network.pool.name);
     if let Shape::SemiOpen { rate, backlog, .. } = network.shape() {
         let (limit, numbers) = (SystemFigure::MaxArrivalRate, along.numbers());
-        let (reading, points) = (Reading::of(limit.into()), limits.iter().map(|&(size, limit)| (size, Some(limit))));
+        let (reading, points) =
+            (DisplayUnit::of(limit.into()), limits.iter().map(|&(size, limit)| (size, Some(limit))));
         let is_estimate = limits.iter().any(|(_, limit)| limit.basis != Basis::Exact);
         let title = if backlog.is_some() { "The most that can be served" } else { "Stability limit" };
         let title = format!("{title}{}", if is_estimate { " (estimate)" } else { "" });
@@ -196,7 +216,7 @@ pub fn by_size(page: &mut Page, Dossier { evaluation, limits, by_size, .. }: &Do
 pub fn by_demand(page: &mut Page, Dossier { evaluation, by_demand, .. }: &Dossier) {
     let (network, limit) = (&evaluation.network, evaluation.solution.get(SystemFigure::MaxArrivalRate));
     let (Shape::Open { rate } | Shape::SemiOpen { rate, .. }) = network.shape() else { return };
-    let reading = Reading::of(SystemFigure::ArrivalRate.into());
+    let reading = DisplayUnit::of(SystemFigure::ArrivalRate.into());
     let along = Along { evaluation, curve: by_demand, title: "arrivals", reading, own: rate };
     let (numbers, mut charts) = (along.numbers(), along.leading_charts(0));
     let mut text = format!("The model has arrivals of {}.", numbers.value(rate, reading));

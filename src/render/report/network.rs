@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Page;
-use crate::ir::{Capacity, Discipline, FigurePath, NodeFigure, Shape, SystemFigure};
+use crate::ir::single_class::{Capacity, Discipline, Shape};
+use crate::ir::{FigurePath, NodeFigure, SystemFigure};
 use crate::lower::Program;
 use crate::render::graph::{self, Detail, Diagram, Kind, Shade, family, kind_of};
 use crate::render::markup::put;
@@ -51,8 +52,8 @@ fn rounded(share: f64) -> String {
 }
 
 pub fn diagram(page: &mut Page, program: &Program, evaluation: &Evaluation, name: &str) {
-    let Evaluation { network, outline, solution, visits } = evaluation;
-    let mut diagram = Diagram::new(program, network, outline, visits, Detail::Folded);
+    let Evaluation { network, source_map, solution, visits, .. } = evaluation;
+    let mut diagram = Diagram::new(program, network, source_map, visits, Detail::Folded);
     let (bottleneck, word) =
         (evaluation.bottleneck().map(|(node, _)| node), if solution.stable { "busy" } else { "load" });
     for item in &mut diagram.items {
@@ -73,14 +74,14 @@ pub fn diagram(page: &mut Page, program: &Program, evaluation: &Evaluation, name
     }
     let picture = graph::svg(&diagram, name);
     page.section("network", "The network", |page| {
-        let outline = if bottleneck.is_some() {
-            " The darker a queue, the busier it is; the bottleneck has a heavy outline."
+        let source_map = if bottleneck.is_some() {
+            " The darker a queue, the busier it is; the bottleneck has a heavy source_map."
         } else {
             ""
         };
         page.text(
             "p",
-            &format!("Times are means per visit, and the percentages on arrows say how traffic divides.{outline}"),
+            &format!("Times are means per visit, and the percentages on arrows say how traffic divides.{source_map}"),
         );
         page.element("figure", |page| page.html.push_str(&picture));
     });

@@ -1,7 +1,8 @@
 //! The top of the report: what the model is, what it comes to, and its requirements.
 
 use super::{MOST_ROWS, Page};
-use crate::ir::{FigurePath, Shape, SystemFigure};
+use crate::ir::single_class::Shape;
+use crate::ir::{FigurePath, SystemFigure};
 use crate::lower::{Program, Setting};
 use crate::render::markup::{Escaped, put};
 use crate::render::verdict::{self, Finding, Tone, shown};
@@ -62,7 +63,7 @@ pub fn verdict(page: &mut Page, Dossier { evaluation, remedy, .. }: &Dossier) {
     let tone = if solution.is_satisfactory() { "good" } else { "bad" };
     page.element(&format!(r#"div id="verdict" class="verdict {tone}""#), |page| {
         findings.iter().for_each(|own| finding(page, own));
-        for warning in &solution.warnings {
+        for warning in &evaluation.warnings {
             finding(
                 page,
                 &Finding { tone: Tone::Bad, lead: "Warning:", text: format!("{}.", warning.trim_end_matches('.')) },

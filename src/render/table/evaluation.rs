@@ -2,7 +2,8 @@
 //! that matter, then the nodes.
 
 use super::{Style, nodes, sections};
-use crate::ir::{FigurePath, Shape, SystemFigure};
+use crate::ir::single_class::Shape;
+use crate::ir::{FigurePath, SystemFigure};
 use crate::render::verdict::{self, shown};
 use crate::solve::{Basis, Method};
 use crate::study::{Evaluation, Remedy};
@@ -64,6 +65,6 @@ pub(super) fn footer(evaluation: &Evaluation, style: Style) -> String {
         (false, false) => "",
     };
     text.extend(verdict::datasets(evaluation).map(|line| line + "\n"));
-    text.extend(solution.warnings.iter().map(|warning| style.warning(warning)));
+    text.extend(evaluation.warnings.iter().map(|warning| style.warning(warning)));
     text
 }

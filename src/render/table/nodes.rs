@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Style;
-use crate::ir::{Discipline, NodeFigure};
+use crate::ir::NodeFigure;
+use crate::ir::single_class::Discipline;
 use crate::render::graph::{family, kind_of};
 use crate::render::verdict::shown;
 use crate::source::wording;

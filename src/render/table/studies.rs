@@ -78,10 +78,10 @@ impl<'a> SweepTable<'a> {
             && self.footer.as_ref().is_none_or(|(method, _)| is_plainer(*method))
         {
             let mut quiet = evaluation.clone();
-            quiet.solution.warnings.clear();
+            quiet.warnings.clear();
             self.footer = Some((solution.method, footer(&quiet, self.style)));
         }
-        for warning in &solution.warnings {
+        for warning in &evaluation.warnings {
             if self.warnings.len() < 5 && !self.warnings.contains(warning) {
                 self.warnings.push(warning.clone());
             }
@@ -104,8 +104,8 @@ impl<'a> SweepTable<'a> {
 
 fn points(points: &[Point], style: Style) -> [String; 2] {
     let mut columns = Columns::default();
-    for Evaluation { network, outline, .. } in points.iter().flat_map(|point| &point.result) {
-        columns.add(&Compiled { network: network.clone(), outline: outline.clone() });
+    for Evaluation { network, source_map, .. } in points.iter().flat_map(|point| &point.result) {
+        columns.add(&Compiled { model: network.into(), network: network.clone(), source_map: source_map.clone() });
     }
     let columns = columns.headline();
     let mut table = SweepTable::new(&columns, style);
@@ -189,7 +189,7 @@ pub fn found(found: &Found, style: Style) -> String {
     let digits = if evaluation.solution.method == Method::Sim { 3 } else { 6 };
     let value = match value {
         Value::Number(quantity) if !found.is_whole => {
-            let (reading, numbers) = (quantity.reading(), Numbers(evaluation.outline.units));
+            let (reading, numbers) = (quantity.reading(), Numbers(evaluation.source_map.units));
             let number = numbers.express(quantity.amount.known().unwrap_or(0.0), reading);
             format!("{}{}", significant(number, digits), numbers.suffix(reading).trim())
         }
@@ -248,7 +248,7 @@ pub fn comparison(Comparison { results, best, left_out }: &Comparison, style: St
     let mut notes = format!("Errors are against `{}`, the best available.\n", best.solution.method);
     for (Evaluation { solution, .. }, _) in results {
         notes += &format!("{} {}\n", style.paint("1", &format!("{}:", solution.method)), solution.trust);
-        notes.extend(solution.warnings.iter().map(|warning| style.warning(warning)));
+        notes.extend(solution.warnings.iter().map(|warning| style.warning(&warning.to_string())));
     }
     notes.extend(
         left_out

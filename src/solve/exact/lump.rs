@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Capacity, Discipline, Network, Node, Timing};
+use crate::ir::single_class::{Capacity, Discipline, Node};
+use crate::ir::{Distribution, SingleClass};
 use crate::solve::assumptions::is_contended;
 
 /// Bounds the links looked at, as two long parallel lines merge one pair a round.
@@ -24,7 +25,7 @@ pub struct Lumped {
 
 impl Lumped {
     /// Every node a station of its own.
-    pub fn plain(network: &Network) -> Self {
+    pub fn plain(network: &SingleClass) -> Self {
         let mut routes = vec![Vec::new(); network.nodes.len() + 1];
         for route in network.routes.iter().filter(|route| route.probability > 0.0) {
             routes[route.from.index()].push((route.to.index(), route.probability));
@@ -32,12 +33,12 @@ impl Lumped {
         let station = |node: &Node| {
             let mut node = Node {
                 name: String::new(),
-                timing: Timing::Exponential { mean: node.timing.mean() },
+                timing: Distribution::Exponential { mean: node.timing.mean() },
                 capacity: node.capacity.clone(),
                 ..*node
             };
             if !is_contended(&node, network.pool.size) {
-                node.timing = Timing::Exponential { mean: node.timing.mean() / node.speed(1) };
+                node.timing = Distribution::Exponential { mean: node.timing.mean() / node.speed(1) };
                 (node.discipline, node.capacity) = (Discipline::Delay, Capacity::Unlimited);
             }
             node

@@ -20,7 +20,8 @@ use self::waiting::Waiting;
 use super::figures::{self, Occupancy, Outside, Steady};
 use super::product::Product;
 use super::{Basis, Failure, Figure, Monitor, Solution, SolveError, traffic};
-use crate::ir::{Discipline, Duration, Network, NodeFigure, Shape};
+use crate::ir::single_class::{Discipline, Shape};
+use crate::ir::{Duration, NodeFigure, SingleClass};
 
 /// The memory budget.
 const MOST_BYTES: f64 = 6e9;
@@ -50,7 +51,7 @@ struct Stationary {
 }
 
 /// Roughly how many seconds [`enter`] would take, if that is at most `most` and it would not refuse.
-pub fn cost(network: &Network, most: f64) -> Option<f64> {
+pub fn cost(network: &SingleClass, most: f64) -> Option<f64> {
     let size = network.pool.size?;
     if plan::fewest_phases(network, size) > (1e5 * most).min(1e7) {
         return None;
@@ -64,7 +65,7 @@ pub fn cost(network: &Network, most: f64) -> Option<f64> {
 
 /// Enters the figures of a stable semi-open network with the stability limit `limit`.
 pub fn enter(
-    network: &Network,
+    network: &SingleClass,
     visits: &[f64],
     limit: f64,
     monitor: &dyn Monitor,
@@ -75,7 +76,7 @@ pub fn enter(
 
 fn enter_planned(
     plan: &Plan,
-    network: &Network,
+    network: &SingleClass,
     visits: &[f64],
     limit: f64,
     monitor: &dyn Monitor,
@@ -128,7 +129,7 @@ fn steady(
     plan: &Plan,
     space: &Space,
     solved: &Stationary,
-    network: &Network,
+    network: &SingleClass,
     visits: &[f64],
     task: &Task,
 ) -> Result<Steady, SolveError> {
@@ -209,7 +210,7 @@ impl Stationary {
 }
 
 /// The arrival rate, the pool size and the backlog.
-fn semi_open(network: &Network) -> (f64, usize, Option<usize>) {
+fn semi_open(network: &SingleClass) -> (f64, usize, Option<usize>) {
     match network.shape() {
         Shape::SemiOpen { rate, size, backlog } => (rate, size, backlog),
         _ => unreachable!("an exponential network that is open or closed has a product form"),

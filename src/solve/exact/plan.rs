@@ -5,7 +5,7 @@ use super::space::ways;
 use super::sweep::LANES;
 use super::waiting::MOST_STEPS;
 use super::{MOST_BYTES, semi_open, sparse};
-use crate::ir::{Duration, Network};
+use crate::ir::{Duration, SingleClass};
 use crate::solve::assumptions::is_contended;
 use crate::solve::{Failure, SolveError};
 
@@ -27,12 +27,12 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(network: &Network, visits: &[f64], limit: f64) -> Self {
+    pub fn new(network: &SingleClass, visits: &[f64], limit: f64) -> Self {
         let plain = Self::with(Lumped::plain(network), network, visits, limit);
         if plain.seconds() <= INSTANT { plain } else { Self::with(plain.lumped.merged(), network, visits, limit) }
     }
 
-    pub fn with(lumped: Lumped, network: &Network, visits: &[f64], limit: f64) -> Self {
+    pub fn with(lumped: Lumped, network: &SingleClass, visits: &[f64], limit: f64) -> Self {
         let (stations, (rate, size, backlog)) = (lumped.stations.len(), semi_open(network));
         let (phases, lower) = (ways(size, stations), ways(size - 1, stations + 1));
         let within =
@@ -87,7 +87,7 @@ impl Plan {
 }
 
 /// The fewest phases that any merging could leave.
-pub fn fewest_phases(network: &Network, size: usize) -> f64 {
+pub fn fewest_phases(network: &SingleClass, size: usize) -> f64 {
     ways(size, network.nodes.iter().filter(|node| is_contended(node, Some(size))).count().max(1))
 }
 

@@ -2,7 +2,8 @@
 
 use super::lump::Lumped;
 use super::*;
-use crate::ir::{Arrivals, Capacity, FigurePath, Place, Quantile, Route, SystemFigure, Timing, samples};
+use crate::ir::single_class::{Arrivals, Capacity, Place, Route};
+use crate::ir::{Distribution, FigurePath, Quantile, SystemFigure, samples};
 use crate::solve::tests::{assert_close, by, solve};
 use crate::solve::{Method, Prepared, Unwatched};
 
@@ -13,7 +14,7 @@ enum Way {
 }
 
 /// Solves the chain in one way, even where a product form would do.
-fn chain(network: &Network, way: Way, merge: bool) -> Solution {
+fn chain(network: &SingleClass, way: Way, merge: bool) -> Solution {
     let prepared = Prepared::new(network).unwrap();
     let limit = prepared.limit(network.pool.size).unwrap().value;
     let lumped = if merge { Lumped::plain(network).merged() } else { Lumped::plain(network) };
@@ -24,7 +25,7 @@ fn chain(network: &Network, way: Way, merge: bool) -> Solution {
     solution
 }
 
-fn loaded(mut network: Network, load: f64) -> Network {
+fn loaded(mut network: SingleClass, load: f64) -> SingleClass {
     let limit = Prepared::new(&network).unwrap().limit(network.pool.size).unwrap().value;
     network.arrivals = Arrivals::poisson(load * limit);
     network.quantiles = [0.5, 0.99].map(|level| Quantile { of: Duration::ExternalWait, level }).into();
@@ -33,7 +34,7 @@ fn loaded(mut network: Network, load: f64) -> Network {
 
 /// Every figure that `solution` calls exact is also in `expected`.
 #[track_caller]
-fn assert_agree(network: &Network, solution: &Solution, expected: &Solution, tolerance: f64) {
+fn assert_agree(network: &SingleClass, solution: &Solution, expected: &Solution, tolerance: f64) {
     let system = SystemFigure::ALL.iter().map(|&figure| FigurePath::from(figure));
     let nodes =
         (0..network.nodes.len()).flat_map(|node| NodeFigure::ALL.iter().map(move |&figure| (node, figure).into()));
@@ -82,7 +83,7 @@ fn merging_changes_no_exact_figure() {
 
 /// Four random nodes, of which the last two are delays with a twin each. Node 4 takes a fixed share
 /// of the traffic to node 2 and has other successors; node 5 has other sources than node 3.
-fn with_twins(seed: u64) -> Network {
+fn with_twins(seed: u64) -> SingleClass {
     let network = samples::random(seed, 4, 3);
     let mut nodes = network.nodes[..2].to_vec();
     nodes.extend([7.0, 11.0, 7.0, 11.0].map(|mean| samples::delay("trip", mean)));
@@ -96,7 +97,7 @@ fn with_twins(seed: u64) -> Network {
     links.sort_by_key(|&(from, to, _)| (from, to));
     let route =
         |(from, to, probability)| Route { from: Place::from_index(from), to: Place::from_index(to), probability };
-    Network { nodes: nodes.into(), routes: links.into_iter().map(route).collect(), ..network }
+    SingleClass { nodes: nodes.into(), routes: links.into_iter().map(route).collect(), ..network }
 }
 
 #[test]
@@ -105,7 +106,7 @@ fn without_a_backlog_the_chain_has_the_product_form() {
     let many_servers = vec![samples::delay("a", 30.0), samples::fcfs("b", 40.0, 40)];
     let special = [samples::ring(1.0, 2, many_delays.collect()), samples::ring(1.0, 90, many_servers)];
     for network in (0..30).map(|seed| samples::random(seed, 2 + seed as usize % 4, 5)).chain(special) {
-        let mut network = Network { quantiles: [].into(), ..loaded(network, 1.1) };
+        let mut network = SingleClass { quantiles: [].into(), ..loaded(network, 1.1) };
         network.pool.backlog = Some(0);
         assert_agree(&network, &chain(&network, Way::Dense, false), &by(Method::ProductForm, &network), 1e-9);
     }
@@ -135,7 +136,7 @@ fn the_number_of_threads_changes_no_digit() {
 #[test]
 fn one_node_gives_the_closed_form() {
     let speeds = Capacity::Speedup([1.0, 1.8, 2.2, 2.0, 1.6].into());
-    let lane = samples::node("lane", Discipline::Ps, speeds, Timing::Exponential { mean: 2.0 });
+    let lane = samples::node("lane", Discipline::Ps, speeds, Distribution::Exponential { mean: 2.0 });
     for node in [samples::fcfs("a", 3.0, 1), samples::fcfs("a", 3.0, 4), samples::delay("a", 3.0), lane] {
         for (load, backlog) in [(0.9, None), (0.9, Some(1)), (1.0, Some(20)), (1.7, Some(40))] {
             let mut network = loaded(samples::ring(1.0, 6, vec![node.clone()]), load);

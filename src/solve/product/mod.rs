@@ -20,7 +20,7 @@ pub use self::moments::Moments;
 use self::station::{Series, Speed, Station, poisson};
 pub use self::weights::Weights;
 use super::{Failure, SolveError};
-use crate::ir::{Capacity, Node};
+use crate::ir::single_class::{Capacity, Node};
 
 /// The most terms that one set of convolutions may add up: some tens of seconds.
 const MOST_WORK: f64 = 5e9;

@@ -6,7 +6,8 @@
 
 use super::dynamics::Dynamics;
 use super::sample::Sample;
-use crate::ir::{FigurePath, NodeFigure, Shape, SystemFigure};
+use crate::ir::single_class::Shape;
+use crate::ir::{FigurePath, NodeFigure, SystemFigure};
 use crate::solve::Engine;
 
 /// Fewer expected visits than this, or fewer times beyond a quantile, are too few to go by.
@@ -120,6 +121,7 @@ impl<'a> Doubt<'a> {
                     NodeFigure::Population => flow * self.time(node),
                     NodeFigure::Queue => wait * visits * throughput,
                     NodeFigure::Response | NodeFigure::Wait => wait,
+                    NodeFigure::Blocked | NodeFigure::Down | NodeFigure::PLost | NodeFigure::PAbandoned => 0.0,
                 }
             }
             _ => 0.0,

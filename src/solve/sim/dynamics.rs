@@ -3,7 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Arrivals, Capacity, Network, Node, Shape};
+use crate::ir::SingleClass;
+use crate::ir::single_class::{Arrivals, Capacity, Node, Shape};
 
 /// A node that holds less than this share of the resources is not waited for.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -67,13 +68,13 @@ impl Queue<'_> {
 }
 
 /// The most customers per second that the busiest node can serve, however many resources there are.
-pub fn bottleneck(network: &Network, visits: &[f64]) -> f64 {
+pub fn bottleneck(network: &SingleClass, visits: &[f64]) -> f64 {
     let queues = network.nodes.iter().zip(visits).map(|(node, &visits)| Queue { node, visits, size: usize::MAX });
     queues.map(|queue| queue.capacity()).fold(f64::INFINITY, f64::min)
 }
 
 /// The shortest and the longest mean time, at any speed, of a service or a gap between arrivals.
-pub fn time_range(network: &Network) -> (f64, f64) {
+pub fn time_range(network: &SingleClass) -> (f64, f64) {
     let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
     // Many nodes may share one long list of speeds.
     let mut lists = FxHashMap::default();
@@ -97,7 +98,7 @@ fn relaxation(load: f64) -> f64 {
 
 impl Dynamics {
     /// `limit` is the most that the network can serve, if that is known.
-    pub fn new(network: &Network, visits: &[f64], limit: Option<f64>) -> Self {
+    pub fn new(network: &SingleClass, visits: &[f64], limit: Option<f64>) -> Self {
         let size = network.pool.size.unwrap_or(usize::MAX);
         let queues: Vec<_> =
             network.nodes.iter().zip(visits).map(|(node, &visits)| Queue { node, visits, size }).collect();
@@ -159,7 +160,7 @@ impl Dynamics {
 
 /// The squared coefficient of variation that every queue is taken to feel at least: 1, unless the routes
 /// never branch and all times are more regular than exponential ones.
-fn usual_variability(network: &Network, arrivals: f64) -> f64 {
+fn usual_variability(network: &SingleClass, arrivals: f64) -> f64 {
     let branches = network.routes.iter().any(|route| route.probability > 0.0 && route.probability < 1.0);
     let most = network.nodes.iter().map(|node| node.timing.scv()).fold(arrivals, f64::max);
     if branches { 1.0 } else { most.clamp(f64::MIN_POSITIVE, 1.0) }

@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::doubt::Doubt;
 use super::sample::Sample;
-use crate::ir::{Capacity, Discipline, Duration, FigurePath, Network, NodeFigure, Shape, SystemFigure, Term};
+use crate::ir::single_class::{Capacity, Discipline, Shape};
+use crate::ir::{Duration, FigureKey, FigurePath, NodeFigure, SingleClass, SystemFigure, Term};
 use crate::solve::figures::enter_given;
 use crate::solve::{Basis, Figure, Method, Solution, measures};
 
@@ -17,14 +18,14 @@ const SMALL_WAIT: f64 = 0.1;
 const GROUPS: usize = 64;
 
 /// A solution with the figures that need no run.
-pub fn given(network: &Network, visits: &[f64], limit: Option<Figure>) -> Solution {
+pub fn given(network: &SingleClass, visits: &[f64], limit: Option<Figure>) -> Solution {
     let mut solution = Solution::new(network, Method::Sim);
     enter_given(network, visits, limit, &mut solution);
     solution
 }
 
 /// The other figures of the model, each with its value if the model's form leaves it only one.
-fn figures(network: &Network) -> Vec<(FigurePath, Option<f64>)> {
+fn figures(network: &SingleClass) -> Vec<(FigurePath, Option<f64>)> {
     use SystemFigure::*;
     let mut system = vec![(Throughput, None), (Response, None)];
     let no_queue = network.pool.backlog == Some(0);
@@ -70,7 +71,7 @@ pub fn estimate(sample: &Sample, doubt: &Doubt, given: &Solution) -> Solution {
         solution.set(path, fixed.map(Figure::exact).or_else(measured));
     }
     let terms = terms(sample, &solution);
-    measures::record(sample.network, &terms, &mut solution);
+    measures::record(&sample.network.measures, &sample.network.requirements, &terms, &mut solution);
     solution
 }
 
@@ -82,11 +83,11 @@ pub fn simulated(value: f64, half_width: f64) -> Figure {
 /// effect of each figure's doubt.
 fn terms(sample: &Sample, solution: &Solution) -> Vec<Option<Figure>> {
     let network = sample.network;
-    let mut terms = measures::terms(network, |path| solution.get(path));
+    let mut terms = measures::terms(&network.terms, |path| solution.get(path));
     // For each simulated figure in use: its place in line, its value in the sample, and its doubt.
     let mut used = FxHashMap::default();
     for term in network.terms.iter() {
-        if let Term::Figure(path) = *term
+        if let Term::Figure(FigureKey { path, .. }) = *term
             && let Some(half_width) = solution.get(path).and_then(|figure| figure.half_width)
         {
             let (place, interval) = (used.len(), sample.interval(path));
@@ -95,7 +96,7 @@ fn terms(sample: &Sample, solution: &Solution) -> Vec<Option<Figure>> {
         }
     }
     let changes = |shift: &dyn Fn(FigurePath) -> Option<f64>| -> Vec<f64> {
-        let shifted = |path| {
+        let shifted = |FigureKey { path, .. }| {
             let figure = solution.get(path)?;
             Some(Figure { value: figure.value + shift(path).unwrap_or(0.0), ..figure })
         };
@@ -104,7 +105,7 @@ fn terms(sample: &Sample, solution: &Solution) -> Vec<Option<Figure>> {
             // A term that is undefined so close by is not known at all.
             (_, term) => term.map_or(0.0, |term| term.value),
         };
-        measures::terms(network, shifted).into_iter().zip(&terms).map(change).collect()
+        measures::terms(&network.terms, shifted).into_iter().zip(&terms).map(change).collect()
     };
     let (mut squares, mut doubts) = (vec![0.0; terms.len()], vec![0.0; terms.len()]);
     for view in sample.all_but_each() {
@@ -124,7 +125,7 @@ fn terms(sample: &Sample, solution: &Solution) -> Vec<Option<Figure>> {
 }
 
 /// The widest interval among the figures that decide when to stop, as a share of its figure.
-pub fn least_precise(network: &Network, solution: &Solution) -> (FigurePath, f64) {
+pub fn least_precise(network: &SingleClass, solution: &Solution) -> (FigurePath, f64) {
     let response = FigurePath::from(SystemFigure::Response);
     let small = SMALL_WAIT * solution.value(response).unwrap_or(0.0);
     let is_wait = |path| match path {
@@ -134,7 +135,7 @@ pub fn least_precise(network: &Network, solution: &Solution) -> (FigurePath, f64
         _ => false,
     };
     let measures = network.measures.iter().enumerate().map(|(index, measure)| {
-        (FigurePath::Measure(index), matches!(network.terms[measure.term], Term::Figure(path) if is_wait(path)))
+        (FigurePath::Measure(index), matches!(network.terms[measure.term], Term::Figure(key) if is_wait(key.path)))
     });
     let watched = [(response, false), (SystemFigure::ExternalWait.into(), true)].into_iter().chain(measures);
     let widths = watched.filter_map(|(path, is_wait)| {

@@ -28,7 +28,8 @@ use self::plan::{EFFORT, Plan};
 use self::random::Random;
 use self::run::Run;
 use super::{Basis, Engine, Figure, Monitor, Options, Solution, SolveError};
-use crate::ir::{Network, Shape};
+use crate::ir::SingleClass;
+use crate::ir::single_class::Shape;
 
 /// The share of the cap that measuring the limit may take on top.
 const LIMIT_EFFORT: f64 = 0.3;
@@ -38,7 +39,7 @@ const LIMIT_EFFORT: f64 = 0.3;
 /// `limit` is the stability limit by product form. Unless it is exact, the limit of a semi-open
 /// network is measured instead, and decides whether the model is stable.
 pub fn simulate(
-    network: &Network,
+    network: &SingleClass,
     visits: &[f64],
     limit: Option<Figure>,
     options: &Options,
@@ -50,7 +51,7 @@ pub fn simulate(
 /// The measured stability limit of a network with a finite pool, as precise as it takes to tell it
 /// from the arrival rate. [`simulate`] measures the same value.
 pub fn saturated_throughput(
-    network: &Network,
+    network: &SingleClass,
     visits: &[f64],
     options: &Options,
     monitor: &dyn Monitor,
@@ -62,7 +63,7 @@ pub fn saturated_throughput(
 
 fn simulate_within(
     effort: f64,
-    network: &Network,
+    network: &SingleClass,
     visits: &[f64],
     limit: Option<Figure>,
     options: &Options,
@@ -86,7 +87,7 @@ fn simulate_within(
         if let Some(measured) = &measured {
             report::limit_only(measured, &mut given);
             too_close = measured.is_too_close_to(rate);
-            given.warnings.extend(too_close.then(|| report::too_close(measured, rate)));
+            given.warnings.extend(too_close.then(|| report::too_close(measured, rate).into()));
         }
         if !given.stable || too_close {
             return Ok(given);

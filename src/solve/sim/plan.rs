@@ -7,7 +7,8 @@ use super::dynamics::{Cause, Dynamics, time_range};
 use super::event::MOST_RESOURCES;
 use super::vector;
 use super::words::{count, load};
-use crate::ir::{Arrivals, Capacity, Discipline, Network};
+use crate::ir::SingleClass;
+use crate::ir::single_class::{Arrivals, Capacity, Discipline};
 use crate::solve::{Engine, Failure, Options, SolveError};
 
 /// The cap, in events of the event engine on a small model: about ten seconds on two cores.
@@ -51,7 +52,7 @@ pub struct Plan {
 
 impl Plan {
     /// `effort` is the cap.
-    pub fn new(network: &Network, dynamics: &Dynamics, options: &Options, effort: f64) -> Result<Self, SolveError> {
+    pub fn new(network: &SingleClass, dynamics: &Dynamics, options: &Options, effort: f64) -> Result<Self, SolveError> {
         check_times(network)?;
         let needed = warm_up(dynamics);
         let engine = match options.engine {
@@ -116,7 +117,7 @@ impl Plan {
     }
 
     /// Why the run could not warm up within its cap, if so.
-    pub fn refusal(&self, network: &Network, dynamics: &Dynamics) -> Option<SolveError> {
+    pub fn refusal(&self, network: &SingleClass, dynamics: &Dynamics) -> Option<SolveError> {
         if self.settled >= LEAST_SHARE {
             return None;
         }
@@ -153,7 +154,7 @@ fn warm_up(dynamics: &Dynamics) -> f64 {
 }
 
 /// Whether the vector engine covers the model and is faster, although it has more replications to warm up.
-fn vector_pays(network: &Network, dynamics: &Dynamics, options: &Options, effort: f64) -> bool {
+fn vector_pays(network: &SingleClass, dynamics: &Dynamics, options: &Options, effort: f64) -> bool {
     let (event, vector, warm_up) = (event_cost(network, dynamics), vector::cost(network), warm_up(dynamics));
     let (event_start, vector_start) = (*EVENT_REPLICATIONS.start() as f64, *VECTOR_REPLICATIONS.start() as f64);
     let length = options.customers.map_or(400.0 * warm_up, |customers| customers as f64);
@@ -163,7 +164,7 @@ fn vector_pays(network: &Network, dynamics: &Dynamics, options: &Options, effort
     faster && settles && vector::check(network).is_ok()
 }
 
-fn check_times(network: &Network) -> Result<(), SolveError> {
+fn check_times(network: &SingleClass) -> Result<(), SolveError> {
     let (shortest, longest) = time_range(network);
     let gap = if let Arrivals::Stream { gap, .. } = &network.arrivals { Some(gap) } else { None };
     let mut timings = network.nodes.iter().map(|node| &node.timing).chain(gap);
@@ -174,7 +175,7 @@ fn check_times(network: &Network) -> Result<(), SolveError> {
 }
 
 /// The cost of an event where the warehouse's is 1. It grows as the state outgrows the caches.
-fn event_cost(network: &Network, dynamics: &Dynamics) -> f64 {
+fn event_cost(network: &SingleClass, dynamics: &Dynamics) -> f64 {
     let beyond = |count: f64, fits: f64| libm::log2(count / fits).max(0.0);
     let paced = network
         .nodes
@@ -188,7 +189,7 @@ fn event_cost(network: &Network, dynamics: &Dynamics) -> f64 {
 }
 
 /// The memory of one replication.
-fn bytes(network: &Network, dynamics: &Dynamics, engine: Engine) -> f64 {
+fn bytes(network: &SingleClass, dynamics: &Dynamics, engine: Engine) -> f64 {
     let passages = network.passages.len() as f64;
     let sums = 100.0 * (network.nodes.len() as f64 + passages);
     if engine == Engine::Vector {

@@ -8,7 +8,7 @@ use super::run::Ending;
 use super::sample::Sample;
 use super::saturation::Limit;
 use super::words::{count, percent};
-use crate::ir::{FigurePath, Network, SystemFigure};
+use crate::ir::{FigurePath, SingleClass, SystemFigure};
 use crate::solve::{Basis, Failure, Options, Simulation, Solution, SolveError};
 
 /// Nodes named in one warning.
@@ -65,7 +65,7 @@ pub fn too_close(limit: &Limit, rate: f64) -> String {
 pub fn rarities(sample: &Sample, doubt: &Doubt, dynamics: &Dynamics, solution: &mut Solution) {
     let network = sample.network;
     if (sample.customers() as f64) < FEWEST_MEMORIES * dynamics.memory {
-        solution.warnings.push(format!(
+        solution.warn(format!(
             "the run is short for this model, so its intervals may be too narrow; {} customers would be enough",
             count(FEWEST_MEMORIES * dynamics.memory)
         ));
@@ -75,7 +75,7 @@ pub fn rarities(sample: &Sample, doubt: &Doubt, dynamics: &Dynamics, solution: &
             doubt.rare.iter().take(NAMED).map(|&node| format!("`{}`", network.nodes[node].name)).collect();
         let more = doubt.rare.len() - names.len();
         let others = if more > 0 { format!(" and {} more", count(more as f64)) } else { String::new() };
-        solution.warnings.push(format!(
+        solution.warn(format!(
             "too few visits to {}{others} were simulated: the figures there are rough or missing, \
              and the others may lack their effect",
             names.join(", ")
@@ -86,24 +86,22 @@ pub fn rarities(sample: &Sample, doubt: &Doubt, dynamics: &Dynamics, solution: &
         {
             let path = figure.path();
             solution
-                .warnings
-                .push(format!("too few customers {what} to estimate `{path}`: read its interval as an upper bound"));
+                .warn(format!("too few customers {what} to estimate `{path}`: read its interval as an upper bound"));
         }
     }
     if dynamics.load > 1.0 && doubt.is_unseen(SystemFigure::PLost.into()) {
-        solution.warnings.push(
+        solution.warn(
             "once full, this network serves fewer customers than arrive and may stay full, but the run \
-             hardly ever saw that: its figures describe the time before it jams"
-                .into(),
+             hardly ever saw that: its figures describe the time before it jams",
         );
     }
     if (0..network.quantiles.len()).any(|quantile| doubt.is_too_far_out(quantile)) {
-        solution.warnings.push("too few customers fell beyond a quantile to estimate it; raise `--customers`".into());
+        solution.warn("too few customers fell beyond a quantile to estimate it; raise `--customers`");
     }
 }
 
 /// Enters how the run ended.
-pub fn conclude(network: &Network, plan: &Plan, options: &Options, ending: Ending, solution: &mut Solution) {
+pub fn conclude(network: &SingleClass, plan: &Plan, options: &Options, ending: Ending, solution: &mut Solution) {
     let (path, width) = least_precise(network, solution);
     let Some(simulation) = &mut solution.simulation else { return };
     simulation.converged = ending == Ending::Precise && plan.settled == 1.0;
@@ -117,24 +115,30 @@ pub fn conclude(network: &Network, plan: &Plan, options: &Options, ending: Endin
     } else {
         format!("`{name}` cannot be told from 0")
     };
-    solution.warnings.extend(match ending {
-        Ending::Precise => None,
-        Ending::Spent if options.customers.is_some() => None,
-        Ending::Spent => {
-            Some(format!("the simulation stopped at its cap on effort: {reached}; `--customers` sets a longer run"))
-        }
-        Ending::Stuck => Some(
-            "the simulation stopped at its cap on effort, in the middle of something rare and very long; \
+    solution.warnings.extend(
+        match ending {
+            Ending::Precise => None,
+            Ending::Spent if options.customers.is_some() => None,
+            Ending::Spent => {
+                Some(format!("the simulation stopped at its cap on effort: {reached}; `--customers` sets a longer run"))
+            }
+            Ending::Stuck => Some(
+                "the simulation stopped at its cap on effort, in the middle of something rare and very long; \
              do not rely on its figures"
-                .to_owned(),
-        ),
-        Ending::Interrupted => Some("the simulation was interrupted; these are its estimates so far".to_owned()),
-    });
+                    .to_owned(),
+            ),
+            Ending::Interrupted => Some("the simulation was interrupted; these are its estimates so far".to_owned()),
+        }
+        .map(Into::into),
+    );
     if plan.settled < 1.0 {
-        solution.warnings.push(format!(
-            "the cap on effort cut the warm-up to {} of what the model needs, so queues and waits may be too low",
-            percent(plan.settled)
-        ));
+        solution.warnings.push(
+            format!(
+                "the cap on effort cut the warm-up to {} of what the model needs, so queues and waits may be too low",
+                percent(plan.settled)
+            )
+            .into(),
+        );
     }
     let verdict = if simulation.converged { "reached" } else { "did not reach" };
     let precision = percent(options.precision);

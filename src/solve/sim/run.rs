@@ -14,7 +14,7 @@ use super::random::Random;
 use super::sample::Sample;
 use super::tally::Tally;
 use super::{event, vector};
-use crate::ir::Network;
+use crate::ir::SingleClass;
 use crate::solve::{Engine, Monitor, SolveError};
 
 /// A round aims past the length that would just do, by this over the root of the replications, which is
@@ -54,7 +54,7 @@ pub enum Ending {
 }
 
 pub struct Run<'a> {
-    network: &'a Network,
+    network: &'a SingleClass,
     plan: &'a Plan,
     monitor: &'a dyn Monitor,
     /// Each with the events it has taken.
@@ -64,7 +64,7 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(
-        network: &'a Network,
+        network: &'a SingleClass,
         visits: &[f64],
         dynamics: &Dynamics,
         plan: &'a Plan,

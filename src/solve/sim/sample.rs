@@ -5,10 +5,11 @@
 
 use super::histogram::{Histogram, NO_TIMES, Reading};
 use super::tally::{NodeSum, PassageSum, SystemSum, Tally, histogram_of};
-use crate::ir::{Capacity, Duration, FigurePath, Network, NodeFigure, Quantile, SystemFigure};
+use crate::ir::single_class::Capacity;
+use crate::ir::{Duration, FigurePath, NodeFigure, Quantile, SingleClass, SystemFigure};
 
 pub struct Sample<'a> {
-    pub network: &'a Network,
+    pub network: &'a SingleClass,
     replications: Vec<&'a Tally>,
     total: Tally,
 }
@@ -16,14 +17,14 @@ pub struct Sample<'a> {
 /// Some of the replications: `whole`, less `part`.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
-    network: &'a Network,
+    network: &'a SingleClass,
     whole: &'a Tally,
     part: Option<&'a Tally>,
 }
 
 impl<'a> Sample<'a> {
     /// `None` unless at least two replications have served a customer.
-    pub fn new(network: &'a Network, tallies: impl Iterator<Item = &'a Tally>) -> Option<Self> {
+    pub fn new(network: &'a SingleClass, tallies: impl Iterator<Item = &'a Tally>) -> Option<Self> {
         let replications: Vec<_> = tallies.filter(|tally| tally.customers > 0).collect();
         let mut total = Tally::new(network);
         replications.iter().for_each(|tally| total.merge(tally));
@@ -104,7 +105,9 @@ impl View<'_> {
                 let (whole, part) = self.histograms(of);
                 whole.quantile(level, part)?.value
             }
-            FigurePath::Measure(_) => return None,
+            FigurePath::Pool(..) | FigurePath::Fork(..) | FigurePath::Probability(_) | FigurePath::Measure(_) => {
+                return None;
+            }
         };
         value.is_finite().then_some(value)
     }
@@ -136,7 +139,11 @@ impl View<'_> {
         let sum = |sum: NodeSum| self.sum(|tally| tally.nodes[node][sum as usize]);
         let time = self.sum(|tally| tally.system[SystemSum::Time as usize]);
         Some(match figure {
-            NodeFigure::Visits => return None,
+            NodeFigure::Visits
+            | NodeFigure::Blocked
+            | NodeFigure::Down
+            | NodeFigure::PLost
+            | NodeFigure::PAbandoned => return None,
             NodeFigure::Throughput => sum(Visits) / time,
             NodeFigure::Utilization => match self.network.nodes[node].capacity {
                 Capacity::Unlimited => return None,

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::random::Random;
-use crate::ir::Timing;
+use crate::ir::{Combination, Distribution};
 
 /// A spread that no run could tell from none.
 const NO_SPREAD: f64 = 1e-9;
 
-/// A [`Timing`] with its constants worked out.
+/// A [`Distribution`] with its constants worked out.
 pub enum Sampler {
     Exponential { mean: f64 },
     Constant(f64),
@@ -19,25 +19,47 @@ pub enum Sampler {
     Hyperexponential { p: f64, mean1: f64, mean2: f64 },
     Coxian { mean1: f64, mean2: f64, p: f64 },
     Empirical(Arc<[f64]>),
+    Normal { location: f64, sd: f64 },
+    Weibull { scale: f64, power: f64 },
+    Pareto { scale: f64, power: f64 },
+    Discrete { values: Arc<[f64]>, cumulative: Vec<f64> },
+    Combined(Combination, Vec<Sampler>),
 }
 
 impl Sampler {
-    pub fn new(timing: &Timing) -> Self {
+    pub fn new(timing: &Distribution) -> Self {
         let mean = timing.mean();
         match *timing {
-            Timing::Exponential { .. } => Self::Exponential { mean },
+            Distribution::Exponential { .. } => Self::Exponential { mean },
             _ if timing.is_exponential() => Self::Exponential { mean },
-            Timing::Deterministic { .. } => Self::Constant(mean),
-            Timing::Gamma { cv, .. } | Timing::Lognormal { cv, .. } if cv < NO_SPREAD => Self::Constant(mean),
-            Timing::Gamma { .. } | Timing::Erlang { .. } => Self::Gamma(Gamma::new(mean, 1.0 / timing.scv())),
-            Timing::Lognormal { cv, .. } => {
+            Distribution::Deterministic { .. } => Self::Constant(mean),
+            Distribution::Gamma { cv, .. } | Distribution::Lognormal { cv, .. } if cv < NO_SPREAD => {
+                Self::Constant(mean)
+            }
+            Distribution::Gamma { .. } | Distribution::Erlang { .. } => {
+                Self::Gamma(Gamma::new(mean, 1.0 / timing.scv()))
+            }
+            Distribution::Lognormal { cv, .. } => {
                 Self::Lognormal { median: mean / (1.0 + cv * cv).sqrt(), sigma: libm::log1p(cv * cv).sqrt() }
             }
-            Timing::Uniform { low, high } => Self::Uniform { low, width: high - low },
-            Timing::Triangular { low, mode, high } => Self::Triangular { low, mode, high },
-            Timing::Hyperexponential { p, mean1, mean2 } => Self::Hyperexponential { p, mean1, mean2 },
-            Timing::Coxian { mean1, mean2, p } => Self::Coxian { mean1, mean2, p },
-            Timing::Empirical { ref values, .. } => Self::Empirical(Arc::clone(values)),
+            Distribution::Uniform { low, high } => Self::Uniform { low, width: high - low },
+            Distribution::Triangular { low, mode, high } => Self::Triangular { low, mode, high },
+            Distribution::Hyperexponential { p, mean1, mean2 } => Self::Hyperexponential { p, mean1, mean2 },
+            Distribution::Coxian { mean1, mean2, p } => Self::Coxian { mean1, mean2, p },
+            Distribution::Empirical { ref values, .. } => Self::Empirical(Arc::clone(values)),
+            Distribution::Normal { location, sd } => Self::Normal { location, sd },
+            Distribution::Weibull { scale, shape } => Self::Weibull { scale, power: 1.0 / shape },
+            Distribution::Pareto { scale, shape } => Self::Pareto { scale, power: 1.0 / shape },
+            Distribution::Discrete { ref values, ref probabilities } => {
+                let cumulative = probabilities.iter().scan(0.0, |sum, probability| {
+                    *sum += probability;
+                    Some(*sum)
+                });
+                Self::Discrete { values: Arc::clone(values), cumulative: cumulative.take(values.len() - 1).collect() }
+            }
+            Distribution::Combined { combination, ref parts, .. } => {
+                Self::Combined(combination, parts.iter().map(Self::new).collect())
+            }
         }
     }
 
@@ -69,6 +91,26 @@ impl Sampler {
                 mean1 * random.exponential() + if random.uniform() < p { mean2 * random.exponential() } else { 0.0 }
             }
             Self::Empirical(ref values) => values[random.pick(values.len()).0],
+            Self::Normal { location, sd } => loop {
+                let time = location + sd * random.normal();
+                if time > 0.0 {
+                    break time;
+                }
+            },
+            Self::Weibull { scale, power } => scale * libm::pow(random.exponential(), power),
+            Self::Pareto { scale, power } => scale * libm::exp(power * random.exponential()),
+            Self::Discrete { ref values, ref cumulative } => {
+                let uniform = random.uniform();
+                values[cumulative.partition_point(|&sum| sum <= uniform)]
+            }
+            Self::Combined(combination, ref parts) => {
+                let draws = parts.iter().map(|part| part.draw(random));
+                match combination {
+                    Combination::Sum => draws.sum(),
+                    Combination::Min => draws.fold(f64::INFINITY, f64::min),
+                    Combination::Max => draws.fold(0.0, f64::max),
+                }
+            }
         }
     }
 }
@@ -114,7 +156,7 @@ mod tests {
 
     const DRAWS: usize = 400_000;
 
-    fn draws(timing: &Timing) -> Vec<f64> {
+    fn draws(timing: &Distribution) -> Vec<f64> {
         let (sampler, mut random) = (Sampler::new(timing), Random::new(&Options::default()));
         (0..DRAWS).map(|_| sampler.draw(&mut random)).collect()
     }
@@ -129,19 +171,19 @@ mod tests {
     #[test]
     fn every_distribution_has_its_mean_and_variance() {
         let cases = [
-            (Timing::Exponential { mean: 3.0 }, 3.0, 9.0),
-            (Timing::Deterministic { mean: 3.0 }, 3.0, 0.0),
-            (Timing::Gamma { mean: 3.0, cv: 0.01 }, 3.0, 0.0009),
-            (Timing::Gamma { mean: 3.0, cv: 0.9 }, 3.0, 7.29),
-            (Timing::Gamma { mean: 3.0, cv: 3.0 }, 3.0, 81.0),
-            (Timing::Gamma { mean: 3.0, cv: 1e-200 }, 3.0, 0.0),
-            (Timing::Erlang { mean: 8.0, phases: 4 }, 8.0, 16.0),
-            (Timing::Lognormal { mean: 10.0, cv: 0.7 }, 10.0, 49.0),
-            (Timing::Uniform { low: 2.0, high: 8.0 }, 5.0, 3.0),
-            (Timing::Triangular { low: 1.0, mode: 4.0, high: 10.0 }, 5.0, 3.5),
-            (Timing::Hyperexponential { p: 0.75, mean1: 1.0, mean2: 5.0 }, 2.0, 10.0),
-            (Timing::Coxian { mean1: 1.0, mean2: 4.0, p: 0.25 }, 2.0, 8.0),
-            (Timing::empirical([0.0, 1.0, 1.0, 6.0].into()), 2.0, 5.5),
+            (Distribution::Exponential { mean: 3.0 }, 3.0, 9.0),
+            (Distribution::Deterministic { mean: 3.0 }, 3.0, 0.0),
+            (Distribution::Gamma { mean: 3.0, cv: 0.01 }, 3.0, 0.0009),
+            (Distribution::Gamma { mean: 3.0, cv: 0.9 }, 3.0, 7.29),
+            (Distribution::Gamma { mean: 3.0, cv: 3.0 }, 3.0, 81.0),
+            (Distribution::Gamma { mean: 3.0, cv: 1e-200 }, 3.0, 0.0),
+            (Distribution::Erlang { mean: 8.0, phases: 4 }, 8.0, 16.0),
+            (Distribution::Lognormal { mean: 10.0, cv: 0.7 }, 10.0, 49.0),
+            (Distribution::Uniform { low: 2.0, high: 8.0 }, 5.0, 3.0),
+            (Distribution::Triangular { low: 1.0, mode: 4.0, high: 10.0 }, 5.0, 3.5),
+            (Distribution::Hyperexponential { p: 0.75, mean1: 1.0, mean2: 5.0 }, 2.0, 10.0),
+            (Distribution::Coxian { mean1: 1.0, mean2: 4.0, p: 0.25 }, 2.0, 8.0),
+            (Distribution::empirical([0.0, 1.0, 1.0, 6.0].into()), 2.0, 5.5),
         ];
         for (timing, mean, variance) in cases {
             let times = draws(&timing);
@@ -155,10 +197,10 @@ mod tests {
     fn tails_have_the_right_weight() {
         let sigma = 2f64.ln().sqrt();
         let lognormal = move |x: f64| libm::erfc((x.ln() / sigma + sigma / 2.0) / 2f64.sqrt()) / 2.0;
-        let cases: [(Timing, &dyn Fn(f64) -> f64); 3] = [
-            (Timing::Exponential { mean: 1.0 }, &|x| (-x).exp()),
-            (Timing::Erlang { mean: 2.0, phases: 2 }, &|x| (1.0 + x) * (-x).exp()),
-            (Timing::Lognormal { mean: 1.0, cv: 1.0 }, &lognormal),
+        let cases: [(Distribution, &dyn Fn(f64) -> f64); 3] = [
+            (Distribution::Exponential { mean: 1.0 }, &|x| (-x).exp()),
+            (Distribution::Erlang { mean: 2.0, phases: 2 }, &|x| (1.0 + x) * (-x).exp()),
+            (Distribution::Lognormal { mean: 1.0, cv: 1.0 }, &lognormal),
         ];
         for (timing, beyond) in cases {
             let times = draws(&timing);

@@ -5,7 +5,8 @@ use super::estimate::simulated;
 use super::plan::Plan;
 use super::random::Random;
 use super::run::{Ending, Run};
-use crate::ir::{Arrivals, Capacity, Network, Pool, Shape, SystemFigure};
+use crate::ir::single_class::{Arrivals, Capacity, Pool, Shape};
+use crate::ir::{SingleClass, SystemFigure};
 use crate::solve::{Engine, Failure, Figure, Monitor, Options, Simulation, SolveError};
 
 /// The run goes on until the arrival rate lies this many half-widths from the limit. So wide a gap
@@ -28,7 +29,7 @@ impl Limit {
 }
 
 pub fn measure(
-    network: &Network,
+    network: &SingleClass,
     visits: &[f64],
     options: &Options,
     effort: f64,
@@ -46,7 +47,7 @@ pub fn measure(
     };
     let options = Options { engine: Engine::Event, ..options.clone() };
     let mut run = |size, width: &dyn Fn(Figure) -> f64| {
-        let closed = Network {
+        let closed = SingleClass {
             arrivals: Arrivals::Saturated,
             pool: Pool { size: Some(size), backlog: None, ..network.pool.clone() },
             passages: [].into(),
@@ -77,7 +78,7 @@ pub fn measure(
 }
 
 /// A pool that nearly reaches the bottleneck's limit; infinite if more resources may not mean more throughput.
-fn plenty(network: &Network, visits: &[f64], ceiling: f64) -> f64 {
+fn plenty(network: &SingleClass, visits: &[f64], ceiling: f64) -> f64 {
     let held = network.nodes.iter().zip(visits).map(|(node, visits)| {
         let serving = ceiling * visits * node.timing.mean();
         match node.capacity {
@@ -90,7 +91,7 @@ fn plenty(network: &Network, visits: &[f64], ceiling: f64) -> f64 {
 }
 
 fn throughput(
-    closed: &Network,
+    closed: &SingleClass,
     visits: &[f64],
     options: &Options,
     effort: f64,

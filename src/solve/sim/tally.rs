@@ -2,7 +2,7 @@
 //! share all their statistics.
 
 use super::histogram::Histogram;
-use crate::ir::{Duration, Network};
+use crate::ir::{Duration, SingleClass};
 
 /// Sums over the whole system. Times are in seconds, added over customers or resources.
 #[derive(Debug, Clone, Copy)]
@@ -68,11 +68,14 @@ pub fn histogram_of(duration: Duration) -> usize {
         Duration::ExternalWait => 0,
         Duration::Response => 1,
         Duration::Passage(passage) => 2 + passage,
+        Duration::NodeWait(_) | Duration::NodeResponse(_) | Duration::PoolWait(_) => {
+            unreachable!("the single-class view has no such times")
+        }
     }
 }
 
 impl Tally {
-    pub fn new(network: &Network) -> Self {
+    pub fn new(network: &SingleClass) -> Self {
         Self {
             customers: 0,
             system: SystemSums::default(),

@@ -1,6 +1,7 @@
 //! The largest pool worth trying, when the user names none.
 
-use crate::ir::{Arrivals, SystemFigure};
+use crate::ir::SystemFigure;
+use crate::ir::single_class::Arrivals;
 use crate::lower::Setting;
 use crate::solve::{Method, Prepared, Unwatched, keeps_up};
 use crate::study::Study;
@@ -14,7 +15,7 @@ pub fn pick(study: Study, at: &[Setting]) -> usize {
     for size in ladder {
         let Ok(compiled) = study.compile(&[at, &[Setting::size(size)]].concat()) else { return size };
         let (network, is_cheap) =
-            (&compiled.network, study.program.size_stands_alone() && !compiled.outline.has_formula);
+            (&compiled.network, study.program.size_stands_alone() && !compiled.source_map.has_formula);
         let Ok(prepared) = Prepared::new(network) else { return last };
         let limit = |size| prepared.limit(size).map_or(f64::INFINITY, |limit| limit.value);
         let is_enough = match network.arrivals {

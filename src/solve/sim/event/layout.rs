@@ -3,7 +3,8 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::ir::{Arrivals, Capacity, Discipline, Network, Node, Place, Route, Timing};
+use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Place, Route};
+use crate::ir::{Distribution, SingleClass};
 use crate::solve::sim::dynamics::time_range;
 use crate::solve::sim::random::Random;
 use crate::solve::sim::sampler::Sampler;
@@ -16,7 +17,7 @@ const CLOCK_RANGE: f64 = (1u64 << 32) as f64;
 const AGENDA_RANGE: f64 = (1u64 << 42) as f64;
 
 pub struct Layout {
-    pub network: Network,
+    pub network: SingleClass,
     pub stops: Vec<Stop>,
     /// The routes out of the pool.
     pub entry: Fork,
@@ -91,7 +92,7 @@ struct Choice {
 }
 
 impl Layout {
-    pub fn new(network: &Network) -> Self {
+    pub fn new(network: &SingleClass) -> Self {
         let services = services(network);
         let in_order = in_order(network, &services);
         let step = |place| match place {
@@ -151,7 +152,7 @@ impl Layout {
     }
 }
 
-fn services(network: &Network) -> Vec<Service> {
+fn services(network: &SingleClass) -> Vec<Service> {
     let (mut banks, mut stations) = (0.., 0..);
     let service = |node: &Node| match (&node.capacity, node.discipline) {
         (Capacity::Unlimited, _) => Service::Plain { queues: 0.0 },
@@ -166,12 +167,12 @@ fn services(network: &Network) -> Vec<Service> {
 }
 
 /// The nodes whose only source is a place that resources leave in the order they were sent on.
-fn in_order(network: &Network, services: &[Service]) -> Vec<bool> {
+fn in_order(network: &SingleClass, services: &[Service]) -> Vec<bool> {
     let keeps_order = |place| match place {
         Place::Pool => true,
         Place::Node(node) => {
             matches!(services[node], Service::Plain { queues: 1.0 } | Service::Paced(_))
-                || matches!(network.nodes[node].timing, Timing::Deterministic { .. })
+                || matches!(network.nodes[node].timing, Distribution::Deterministic { .. })
         }
     };
     let mut in_order = vec![None; network.nodes.len()];

@@ -19,7 +19,8 @@ use self::stations::{Bank, Station};
 use super::random::Random;
 use super::run::{Batch, Stride};
 use super::tally::{NodeSum, PassageSum, SystemSum, Tally, histogram_of};
-use crate::ir::{Discipline, Duration, Network, Shape, Until};
+use crate::ir::single_class::{Discipline, Shape};
+use crate::ir::{Duration, SingleClass, Until};
 
 /// Events between two looks at the monitor.
 const STRIDE: u64 = 1 << 16;
@@ -28,7 +29,7 @@ const STRIDE: u64 = 1 << 16;
 pub const MOST_RESOURCES: usize = 1 << 21;
 
 /// Independent replications. Those of a closed network send out their resources over `cycle` seconds.
-pub fn batches(network: &Network, replications: usize, cycle: f64, random: &mut Random) -> Vec<Box<dyn Batch>> {
+pub fn batches(network: &SingleClass, replications: usize, cycle: f64, random: &mut Random) -> Vec<Box<dyn Batch>> {
     let layout = Arc::new(Layout::new(network));
     let replication =
         |_| Replication { state: State::new(&layout, cycle, random.split()), layout: Arc::clone(&layout) };

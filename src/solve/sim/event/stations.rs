@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::ir::{Capacity, Discipline, Node};
+use crate::ir::single_class::{Capacity, Discipline, Node};
 
 /// Several servers and one queue, first come first served.
 pub struct Bank {

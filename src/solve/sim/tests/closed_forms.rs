@@ -7,10 +7,10 @@ use crate::solve::{Method, solve};
 #[test]
 fn m_g_1_waits_as_pollaczek_and_khinchine_say() {
     for timing in [
-        Timing::Deterministic { mean: 10.0 },
-        Timing::Lognormal { mean: 10.0, cv: 0.5 },
-        Timing::Gamma { mean: 10.0, cv: 1.5 },
-        Timing::empirical([0.0, 5.0, 25.0].into()),
+        Distribution::Deterministic { mean: 10.0 },
+        Distribution::Lognormal { mean: 10.0, cv: 0.5 },
+        Distribution::Gamma { mean: 10.0, cv: 1.5 },
+        Distribution::empirical([0.0, 5.0, 25.0].into()),
     ] {
         let wait = 5.0 * (1.0 + timing.scv());
         let lone = samples::ring(0.05, 1, vec![queue(Discipline::Fcfs, 1, timing.clone())]);
@@ -28,7 +28,7 @@ fn m_g_1_waits_as_pollaczek_and_khinchine_say() {
 
 #[test]
 fn processor_sharing_depends_on_the_mean_alone() {
-    for timing in [Timing::Deterministic { mean: 6.0 }, Timing::Gamma { mean: 6.0, cv: 2.0 }] {
+    for timing in [Distribution::Deterministic { mean: 6.0 }, Distribution::Gamma { mean: 6.0, cv: 2.0 }] {
         let solution = run(&open(samples::ring(0.1, 1, vec![queue(Discipline::Ps, 1, timing)])), Engine::Auto);
         assert_near(&solution, SystemFigure::Response, 15.0);
         assert_near(&solution, (0, NodeFigure::PIdle), 0.4);
@@ -57,7 +57,7 @@ fn m_m_2_4_loses_and_delays_its_share() {
 fn d_m_1_waits_as_its_root_says() {
     let root = (0..200).fold(0.5, |root: f64, _| ((root - 1.0) / 0.7).exp());
     let network = samples::ring(1.0, 1, vec![samples::fcfs("a", 0.7, 1)]);
-    let solution = run(&arriving(network, Timing::Deterministic { mean: 1.0 }), Engine::Auto);
+    let solution = run(&arriving(network, Distribution::Deterministic { mean: 1.0 }), Engine::Auto);
     assert_near(&solution, SystemFigure::PWait, root);
     assert_near(&solution, SystemFigure::ExternalWait, 0.7 * root / (1.0 - root));
 }
@@ -66,7 +66,7 @@ fn d_m_1_waits_as_its_root_says() {
 fn a_resource_that_is_back_just_in_time_is_free() {
     let mut network = constant(samples::ring(1.0, 1, vec![samples::delay("a", 0.1), samples::fcfs("b", 0.2, 1)]));
     network.pool.backlog = Some(0);
-    let network = with_quantile(arriving(network, Timing::Deterministic { mean: 0.3 }), Duration::Response, 0.9);
+    let network = with_quantile(arriving(network, Distribution::Deterministic { mean: 0.3 }), Duration::Response, 0.9);
     let solution = run(&network, Engine::Auto);
     assert_eq!(solution.value(SystemFigure::PLost), Some(0.0));
     assert_near(&solution, SystemFigure::Throughput, 1.0 / 0.3);
@@ -92,7 +92,7 @@ fn quantiles_of_m_m_1_are_exponential() {
 
 #[test]
 fn a_quantile_on_a_jump_spans_it() {
-    let node = samples::node("a", Discipline::Delay, Capacity::Unlimited, Timing::empirical([1.0, 5.0].into()));
+    let node = samples::node("a", Discipline::Delay, Capacity::Unlimited, Distribution::empirical([1.0, 5.0].into()));
     let network = with_quantile(open(samples::ring(1.0, 1, vec![node])), Duration::Response, 0.5);
     let median = run(&network, Engine::Auto).get(FigurePath::Quantile(0)).unwrap();
     assert!(holds(median, 1.0, 1.0) && holds(median, 5.0, 1.0), "{median:?}");
@@ -135,7 +135,7 @@ fn the_engines_agree_on_the_warehouse() {
 }
 
 /// Networks of every shape with every kind of node, each with its exact solution.
-fn solved() -> impl Iterator<Item = (Network, Solution)> {
+fn solved() -> impl Iterator<Item = (SingleClass, Solution)> {
     (0..40).map(|seed| {
         let mut network = samples::random(seed, 2 + seed as usize % 3, 2 + seed as usize % 4);
         network.pool.size = network.pool.size.filter(|_| seed % 5 != 1);

@@ -1,12 +1,12 @@
 //! Extreme values get a right answer, an honest interval or a refusal.
 
 use super::*;
-use crate::ir::{Place, Route};
+use crate::ir::single_class::{Place, Route};
 use crate::solve::Failure;
 
 #[test]
 fn nanoseconds_are_measured_beside_decades() {
-    let paced = samples::node("c", Discipline::Ps, Capacity::Servers(1), Timing::Exponential { mean: 2e-9 });
+    let paced = samples::node("c", Discipline::Ps, Capacity::Servers(1), Distribution::Exponential { mean: 2e-9 });
     let nodes = vec![samples::fcfs("a", 1e-9, 1), samples::fcfs("b", 1e9, 1), paced];
     let network = with_passages(open(samples::ring(5e-10, 1, nodes)), &[0]);
     for engine in ENGINES {
@@ -30,12 +30,12 @@ fn a_load_next_to_the_limit_is_refused() {
 #[test]
 fn a_line_with_constant_times_runs_at_any_load() {
     let line = constant(samples::ring(1.0, 2, vec![samples::fcfs("a", 1.0 - 1e-6, 1), samples::delay("b", 0.5)]));
-    let solution = run(&arriving(line, Timing::Deterministic { mean: 1.0 }), Engine::Auto);
+    let solution = run(&arriving(line, Distribution::Deterministic { mean: 1.0 }), Engine::Auto);
     assert_eq!(solution.value(SystemFigure::ExternalWait), Some(0.0));
     assert_near(&solution, SystemFigure::Response, 1.5 - 1e-6);
 }
 
-fn with_detour(chance: f64, mean: f64) -> Network {
+fn with_detour(chance: f64, mean: f64) -> SingleClass {
     let nodes = vec![samples::fcfs("a", 1.0, 1), samples::fcfs("rare", mean, 1)];
     let routes = [("pool", "a", 1.0), ("a", "rare", chance), ("a", "pool", 1.0 - chance), ("rare", "pool", 1.0)];
     samples::network(0.5, 1, nodes, &routes)
@@ -92,7 +92,7 @@ fn a_wait_never_seen_has_an_upper_bound() {
 #[test]
 fn a_jam_never_seen_is_announced() {
     let speeds = (0..40).map(|present| if present < 39 { 1.0 } else { 1e-3 }).collect();
-    let node = samples::node("a", Discipline::Fcfs, Capacity::Speedup(speeds), Timing::Exponential { mean: 1.0 });
+    let node = samples::node("a", Discipline::Fcfs, Capacity::Speedup(speeds), Distribution::Exponential { mean: 1.0 });
     let mut network = samples::ring(0.3, 40, vec![node]);
     network.pool.backlog = Some(20);
     assert_warns(&run(&network, Engine::Auto), "before it jams");
@@ -113,7 +113,7 @@ fn jobs_beyond_the_cap_are_refused_at_once() {
     let endless = open(samples::network(1e-13, 1, vec![samples::delay("a", 1.0)], &routes));
     let mut flood = samples::ring(1e9, 1, vec![samples::delay("a", 1.0)]);
     flood.pool.backlog = Some(1);
-    let wild = samples::ring(0.5, 1, vec![queue(Discipline::Fcfs, 1, Timing::Lognormal { mean: 1.0, cv: 1e6 })]);
+    let wild = samples::ring(0.5, 1, vec![queue(Discipline::Fcfs, 1, Distribution::Lognormal { mean: 1.0, cv: 1e6 })]);
     let vast = open(samples::ring(1e-200, 1, vec![samples::delay("a", 1e200)]));
     for (network, words) in
         [(crowd, "memory"), (endless, "events"), (flood, "events"), (wild, "`a` has very"), (vast, "too extreme")]

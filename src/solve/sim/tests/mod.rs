@@ -4,9 +4,10 @@ mod closed_forms;
 mod extremes;
 mod runs;
 
+use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node};
 use crate::ir::{
-    Arrivals, Capacity, Discipline, Duration, FigurePath, Measure, Network, Node, NodeFigure, Passage, Quantile,
-    SystemFigure, Term, Timing, Until, samples,
+    Distribution, Duration, FigurePath, Measure, NodeFigure, Passage, Quantile, SingleClass, SystemFigure, Term, Until,
+    samples,
 };
 use crate::solve::{Engine, Figure, Monitor, Options, Prepared, Solution, SolveError, Unwatched};
 
@@ -14,57 +15,58 @@ use crate::solve::{Engine, Figure, Monitor, Options, Prepared, Solution, SolveEr
 const EFFORT: f64 = 3e7;
 const ENGINES: [Engine; 2] = [Engine::Event, Engine::Vector];
 
-fn watched(network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+fn watched(network: &SingleClass, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
     let prepared = Prepared::new(network).unwrap();
     super::simulate_within(EFFORT, network, prepared.visits(), prepared.limit(network.pool.size), options, monitor)
 }
 
-fn run(network: &Network, engine: Engine) -> Solution {
+fn run(network: &SingleClass, engine: Engine) -> Solution {
     watched(network, &Options { engine, ..Options::default() }, &Unwatched).unwrap()
 }
 
-fn refusal(network: &Network, engine: Engine) -> SolveError {
+fn refusal(network: &SingleClass, engine: Engine) -> SolveError {
     watched(network, &Options { engine, ..Options::default() }, &Unwatched).unwrap_err()
 }
 
-fn queue(discipline: Discipline, servers: usize, timing: Timing) -> Node {
+fn queue(discipline: Discipline, servers: usize, timing: Distribution) -> Node {
     samples::node("a", discipline, Capacity::Servers(servers), timing)
 }
 
-fn open(mut network: Network) -> Network {
+fn open(mut network: SingleClass) -> SingleClass {
     network.pool.size = None;
     network
 }
 
-fn arriving(mut network: Network, gap: Timing) -> Network {
+fn arriving(mut network: SingleClass, gap: Distribution) -> SingleClass {
     network.arrivals = Arrivals::Stream { rate: 1.0 / gap.mean(), gap };
     network
 }
 
-fn constant(mut network: Network) -> Network {
-    let constant = |node: &Node| Node { timing: Timing::Deterministic { mean: node.timing.mean() }, ..node.clone() };
+fn constant(mut network: SingleClass) -> SingleClass {
+    let constant =
+        |node: &Node| Node { timing: Distribution::Deterministic { mean: node.timing.mean() }, ..node.clone() };
     network.nodes = network.nodes.iter().map(constant).collect();
     network
 }
 
-fn with_passages(mut network: Network, targets: &[usize]) -> Network {
+fn with_passages(mut network: SingleClass, targets: &[usize]) -> SingleClass {
     network.passages = [Until::Start, Until::Finish].map(|until| Passage { targets: targets.into(), until }).into();
     network
 }
 
-fn with_quantile(mut network: Network, of: Duration, level: f64) -> Network {
+fn with_quantile(mut network: SingleClass, of: Duration, level: f64) -> SingleClass {
     network.quantiles = network.quantiles.iter().copied().chain([Quantile { of, level }]).collect();
     network
 }
 
 /// Adds one measure, which is the last of `terms`.
-fn with_measure(mut network: Network, terms: &[Term]) -> Network {
+fn with_measure(mut network: SingleClass, terms: &[Term]) -> SingleClass {
     network.terms = terms.into();
     network.measures = [Measure { name: "m".into(), term: terms.len() - 1 }].into();
     network
 }
 
-fn paths(network: &Network) -> impl Iterator<Item = FigurePath> {
+fn paths(network: &SingleClass) -> impl Iterator<Item = FigurePath> {
     let nodes =
         (0..network.nodes.len()).flat_map(|node| NodeFigure::ALL.iter().map(move |&figure| (node, figure).into()));
     let passages = (0..network.passages.len()).map(FigurePath::Passage);
@@ -87,5 +89,5 @@ fn assert_near(solution: &Solution, path: impl Into<FigurePath>, expected: f64) 
 
 #[track_caller]
 fn assert_warns(solution: &Solution, words: &str) {
-    assert!(solution.warnings.iter().any(|warning| warning.contains(words)), "{:?}", solution.warnings);
+    assert!(solution.warnings.iter().any(|warning| warning.to_string().contains(words)), "{:?}", solution.warnings);
 }

@@ -6,7 +6,7 @@ use super::*;
 use crate::solve::sim::saturated_throughput;
 use crate::solve::{Basis, Failure};
 
-fn light() -> Network {
+fn light() -> SingleClass {
     samples::warehouse(0.05, 10)
 }
 
@@ -32,7 +32,10 @@ fn a_number_of_customers_is_served_to_the_last_one() {
         let options = Options { engine, customers: Some(customers), ..Options::default() };
         let solution = watched(&light(), &options, &Unwatched).unwrap();
         assert_eq!(solution.simulation.unwrap().customers, customers);
-        assert_eq!(solution.warnings.iter().any(|warning| warning.contains("the run is short")), customers == 7);
+        assert_eq!(
+            solution.warnings.iter().any(|warning| warning.to_string().contains("the run is short")),
+            customers == 7
+        );
     }
     for (customers, kind) in [(1, Failure::NotApplicable), (u64::MAX, Failure::TooLarge)] {
         let options = Options { customers: Some(customers), ..Options::default() };
@@ -45,7 +48,7 @@ fn a_run_stops_at_the_precision_or_announces_the_cap() {
     let solution = watched(&light(), &Options { precision: 0.003, ..Options::default() }, &Unwatched).unwrap();
     let response = solution.get(SystemFigure::Response).unwrap();
     assert!(solution.simulation.unwrap().converged && response.half_width.unwrap() <= 0.003 * response.value);
-    assert_eq!(solution.warnings, [""; 0]);
+    assert_eq!(solution.warnings, []);
 
     let solution = watched(&light(), &Options { precision: 1e-7, ..Options::default() }, &Unwatched).unwrap();
     assert!(!solution.simulation.unwrap().converged);
@@ -80,11 +83,11 @@ fn an_interrupted_run_gives_its_estimate_so_far() {
 
 #[test]
 fn auto_takes_the_vector_engine_where_it_can() {
-    let engine = |network: &Network| run(network, Engine::Auto).simulation.unwrap().engine;
+    let engine = |network: &SingleClass| run(network, Engine::Auto).simulation.unwrap().engine;
     assert_eq!(engine(&light()), Engine::Vector);
     for (network, reason) in [
         (constant(light()), "the times at `p1` are not exponential"),
-        (arriving(light(), Timing::Deterministic { mean: 20.0 }), "not a Poisson stream"),
+        (arriving(light(), Distribution::Deterministic { mean: 20.0 }), "not a Poisson stream"),
         (with_quantile(light(), Duration::Response, 0.9), "quantile"),
     ] {
         assert_eq!(engine(&network), Engine::Event);
@@ -95,7 +98,7 @@ fn auto_takes_the_vector_engine_where_it_can() {
 #[test]
 fn stability_with_constant_times_is_measured() {
     let warehouse =
-        |size| arriving(constant(samples::warehouse(0.13, size)), Timing::Deterministic { mean: 1.0 / 0.13 });
+        |size| arriving(constant(samples::warehouse(0.13, size)), Distribution::Deterministic { mean: 1.0 / 0.13 });
     assert!(Prepared::new(&warehouse(17)).unwrap().limit(Some(17)).unwrap().value < 0.13);
     let enough = run(&warehouse(17), Engine::Auto);
     assert!(enough.stable && enough.value(SystemFigure::ExternalWait).unwrap() < 20.0);
@@ -109,7 +112,7 @@ fn stability_with_constant_times_is_measured() {
 #[test]
 fn a_rate_at_the_limit_is_too_close_to_call() {
     // Two servers that each take 1 s to 3 s, and two resources: the limit is 1 a second.
-    let node = queue(Discipline::Fcfs, 2, Timing::Uniform { low: 1.0, high: 3.0 });
+    let node = queue(Discipline::Fcfs, 2, Distribution::Uniform { low: 1.0, high: 3.0 });
     let network = samples::ring(1.0, 2, vec![node]);
     let limit = Some(Figure::new(1.0, Basis::Approximate));
     let solution =

@@ -21,7 +21,8 @@ use super::plan::Plan;
 use super::random::Random;
 use super::run::{Batch, Stride};
 use super::tally::{NodeSum, PassageSum, SystemSum, Tally};
-use crate::ir::{Capacity, Discipline, Network, Place, Shape, Until};
+use crate::ir::single_class::{Capacity, Discipline, Place, Shape};
+use crate::ir::{SingleClass, Until};
 
 /// The most steps from one look at the state to the next. The number is random, since the chain may be periodic.
 const MOST_STEPS: usize = 16;
@@ -35,7 +36,7 @@ const SHORT: u64 = 1000;
 
 /// The cost of one lane's step where an event of the event engine costs 1. It is that of AVX-512 on
 /// every processor, so that the choice of engine does not depend on one.
-pub fn cost(network: &Network) -> f64 {
+pub fn cost(network: &SingleClass) -> f64 {
     let nodes = network.nodes.len();
     let widest = (0..nodes).map(|node| network.routes_from(Place::Node(node)).len()).max().unwrap_or(1);
     let look_up = if nodes < 32 { 1.0 } else { 6.0 };
@@ -53,7 +54,7 @@ fn kernels() -> impl Iterator<Item = Kernel> {
 }
 
 /// Independent replications of a network that has passed [`check`].
-pub fn batches(network: &Network, visits: &[f64], plan: &Plan, random: &mut Random) -> Vec<Box<dyn Batch>> {
+pub fn batches(network: &SingleClass, visits: &[f64], plan: &Plan, random: &mut Random) -> Vec<Box<dyn Batch>> {
     let program = Arc::new(Program::new(network, visits));
     let kernel = kernels().next().expect("the portable kernel runs anywhere");
     let most_steps = if plan.most / (plan.replications as u64) < SHORT { 1 } else { MOST_STEPS };
@@ -202,7 +203,8 @@ fn derive(program: &Program, tally: &mut Tally) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ir::{Arrivals, samples};
+    use crate::ir::samples;
+    use crate::ir::single_class::Arrivals;
     use crate::solve::{Options, traffic};
 
     #[test]

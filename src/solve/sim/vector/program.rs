@@ -1,7 +1,8 @@
 //! The network as the vector kernel reads it, and which models can be put that way.
 
 use super::lanes::Table;
-use crate::ir::{Arrivals, Capacity, Network, Node, Passage, Place, Route, Shape};
+use crate::ir::single_class::{Arrivals, Capacity, Node, Place, Route, Shape};
+use crate::ir::{Passage, SingleClass};
 use crate::solve::sim::dynamics::time_range;
 use crate::solve::{Failure, SolveError};
 
@@ -17,7 +18,7 @@ pub const DRAWS: f64 = (1u64 << 31) as f64;
 /// Positions number the nodes from the least visited up, since a float picks most finely near 0.
 /// The pool comes last.
 pub struct Program {
-    pub network: Network,
+    pub network: SingleClass,
     pub posts: Vec<Post>,
     /// The unit of time, in seconds.
     pub unit: f64,
@@ -47,7 +48,7 @@ pub struct Post {
 }
 
 /// Refuses a model that counts alone cannot simulate.
-pub fn check(network: &Network) -> Result<(), SolveError> {
+pub fn check(network: &SingleClass) -> Result<(), SolveError> {
     let refuse = |reason: String| {
         let message = format!("the vector engine cannot run this model: {reason}");
         Err(SolveError::new(Failure::NotApplicable, message, "`--engine event` runs every model"))
@@ -81,7 +82,7 @@ pub fn check(network: &Network) -> Result<(), SolveError> {
 }
 
 /// The nodes visited before a passage's targets, or a node whose visits may lie on either side of its end.
-fn approach(network: &Network, passage: &Passage) -> Result<Vec<usize>, usize> {
+fn approach(network: &SingleClass, passage: &Passage) -> Result<Vec<usize>, usize> {
     let is_target = |node| passage.targets.binary_search(&node).is_ok();
     let before = network.reached(is_target);
     let before = |node| before[Place::Node(node).index()];
@@ -101,7 +102,7 @@ fn approach(network: &Network, passage: &Passage) -> Result<Vec<usize>, usize> {
 
 impl Program {
     /// The network must have passed [`check`].
-    pub fn new(network: &Network, visits: &[f64]) -> Self {
+    pub fn new(network: &SingleClass, visits: &[f64]) -> Self {
         let mut order: Vec<usize> = (0..network.nodes.len()).collect();
         order.sort_by(|&a, &b| visits[a].total_cmp(&visits[b]));
         let mut position = vec![order.len() as u32; order.len() + 1];

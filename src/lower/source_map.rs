@@ -8,13 +8,13 @@ use crate::syntax::{BaseUnit, Dimension, Unit};
 
 /// `nodes`, `measures` and `requirements` run parallel to those of the network.
 #[derive(Debug, Clone, Default)]
-pub struct Outline {
+pub struct SourceMap {
     pub params: Vec<Param>,
     pub nodes: Vec<NodeSite>,
     /// The placements that hold a node, each after the one around it.
     pub placements: Vec<PlacementSite>,
     pub measures: Vec<MeasureSite>,
-    pub requirements: Vec<Reading>,
+    pub requirements: Vec<DisplayUnit>,
     /// The `arrivals` statement.
     pub arrivals: Option<Span>,
     /// The `pool` statement.
@@ -56,14 +56,14 @@ pub struct PlacementSite {
 pub struct MeasureSite {
     /// The measure's name in its declaration, without indices.
     pub span: Span,
-    pub reading: Reading,
+    pub reading: DisplayUnit,
     /// A probe from the command line is not reported with the model's own measures.
     pub is_probe: bool,
 }
 
 /// How to show a number: its dimension, and the unit it was written in if it has one.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub struct Reading {
+pub struct DisplayUnit {
     pub dimension: Dimension,
     pub unit: Option<Unit>,
 }

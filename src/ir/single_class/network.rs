@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 
-use super::{Measure, Passage, Quantile, Requirement, Term, Timing};
+use crate::ir::distribution::Distribution;
+use crate::ir::term::{Measure, Passage, Probability, Quantile, Requirement, Term};
 
-/// A whole model, ready to solve. The large parts are shared, so a copy with another pool size or
+/// A model with one class, one pool and random routing. The large parts are shared, so a copy with another pool size or
 /// other arrivals is cheap.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Network {
+pub struct SingleClass {
     pub arrivals: Arrivals,
     pub pool: Pool,
     pub nodes: Arc<[Node]>,
@@ -17,6 +18,8 @@ pub struct Network {
     pub routes: Arc<[Route]>,
     pub passages: Arc<[Passage]>,
     pub quantiles: Arc<[Quantile]>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    pub probabilities: Arc<[Probability]>,
     /// The arithmetic of measures and requirements. A term refers only to earlier ones.
     pub terms: Arc<[Term]>,
     pub measures: Arc<[Measure]>,
@@ -27,7 +30,7 @@ pub struct Network {
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Arrivals {
     /// `rate` is the inverse of the mean of `gap`, kept as written so that it is reported to the digit.
-    Stream { rate: f64, gap: Timing },
+    Stream { rate: f64, gap: Distribution },
     /// A customer is always waiting.
     Saturated,
 }
@@ -54,7 +57,7 @@ pub struct Node {
     pub name: String,
     pub discipline: Discipline,
     pub capacity: Capacity,
-    pub timing: Timing,
+    pub timing: Distribution,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -89,7 +92,7 @@ pub struct Route {
     pub probability: f64,
 }
 
-impl Network {
+impl SingleClass {
     pub fn shape(&self) -> Shape {
         match (&self.arrivals, self.pool.size) {
             (&Arrivals::Stream { rate, .. }, Some(size)) => Shape::SemiOpen { rate, size, backlog: self.pool.backlog },
@@ -136,7 +139,7 @@ impl Network {
 #[cfg(test)]
 impl Arrivals {
     pub fn poisson(rate: f64) -> Self {
-        Self::Stream { rate, gap: Timing::Exponential { mean: 1.0 / rate } }
+        Self::Stream { rate, gap: Distribution::Exponential { mean: 1.0 / rate } }
     }
 }
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 /// A random time, in seconds. Parameters describe the time itself, never its logarithm.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(tag = "distribution", rename_all = "snake_case")]
-pub enum Timing {
+pub enum Distribution {
     Exponential {
         mean: f64,
     },
@@ -53,9 +53,43 @@ pub enum Timing {
         cv: f64,
         values: Arc<[f64]>,
     },
+    /// A normal draw, repeated until it is positive. The parameters are those before that truncation.
+    Normal {
+        location: f64,
+        sd: f64,
+    },
+    Weibull {
+        scale: f64,
+        shape: f64,
+    },
+    /// Pareto's type I, from `scale` upwards. The shape exceeds 1; up to 2 the variance is infinite.
+    Pareto {
+        scale: f64,
+        shape: f64,
+    },
+    /// Some values may be 0; the mean is positive.
+    Discrete {
+        values: Arc<[f64]>,
+        probabilities: Arc<[f64]>,
+    },
+    /// The sum, the least or the greatest of independent draws. A shift is a sum with a constant.
+    Combined {
+        combination: Combination,
+        parts: Arc<[Distribution]>,
+        mean: f64,
+        scv: f64,
+    },
 }
 
-impl Timing {
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Combination {
+    Sum,
+    Min,
+    Max,
+}
+
+impl Distribution {
     /// The gamma distribution, under its simpler name where it has one.
     pub fn with_cv(mean: f64, cv: f64) -> Self {
         if cv == 0.0 {
@@ -82,11 +116,18 @@ impl Timing {
             | Self::Gamma { mean, .. }
             | Self::Erlang { mean, .. }
             | Self::Lognormal { mean, .. }
-            | Self::Empirical { mean, .. } => mean,
+            | Self::Empirical { mean, .. }
+            | Self::Combined { mean, .. } => mean,
             Self::Uniform { low, high } => (low + high) / 2.0,
             Self::Triangular { low, mode, high } => (low + mode + high) / 3.0,
             Self::Hyperexponential { p, mean1, mean2 } => p * mean1 + (1.0 - p) * mean2,
             Self::Coxian { mean1, mean2, p } => mean1 + p * mean2,
+            Self::Normal { location, sd } => location + sd * mills(location / sd),
+            Self::Weibull { scale, shape } => scale * libm::tgamma(1.0 + 1.0 / shape),
+            Self::Pareto { scale, shape } => scale * shape / (shape - 1.0),
+            Self::Discrete { ref values, ref probabilities } => {
+                values.iter().zip(probabilities.iter()).map(|(value, probability)| value * probability).sum()
+            }
         }
     }
 
@@ -105,6 +146,19 @@ impl Timing {
             }
             Self::Hyperexponential { p, mean1, mean2 } => 2.0 * (p * squared(mean1) + (1.0 - p) * squared(mean2)) - 1.0,
             Self::Coxian { mean1, mean2, p } => squared(mean1) + p * (2.0 - p) * squared(mean2),
+            Self::Normal { location, sd } => {
+                let ratio = mills(location / sd);
+                squared(sd) * (1.0 - ratio * (location / sd + ratio))
+            }
+            Self::Weibull { shape, .. } => {
+                libm::expm1(libm::lgamma(1.0 + 2.0 / shape) - 2.0 * libm::lgamma(1.0 + 1.0 / shape))
+            }
+            Self::Pareto { shape, .. } if shape > 2.0 => 1.0 / (shape * (shape - 2.0)),
+            Self::Pareto { .. } => f64::INFINITY,
+            Self::Discrete { ref values, ref probabilities } => {
+                values.iter().zip(probabilities.iter()).map(|(value, p)| p * squared(value - mean)).sum()
+            }
+            Self::Combined { scv, .. } => scv,
         }
     }
 
@@ -116,7 +170,16 @@ impl Timing {
             Self::Erlang { phases, .. } => phases == 1,
             Self::Hyperexponential { p, mean1, mean2 } => p == 0.0 || p == 1.0 || mean1 == mean2,
             Self::Coxian { p, .. } => p == 0.0,
-            _ => false,
+            Self::Weibull { shape, .. } => shape == 1.0,
+            Self::Deterministic { .. }
+            | Self::Lognormal { .. }
+            | Self::Uniform { .. }
+            | Self::Triangular { .. }
+            | Self::Empirical { .. }
+            | Self::Normal { .. }
+            | Self::Pareto { .. }
+            | Self::Discrete { .. }
+            | Self::Combined { .. } => false,
         }
     }
 
@@ -140,6 +203,21 @@ impl Timing {
             Self::Empirical { cv, ref values, .. } => {
                 Self::Empirical { mean, cv, values: values.iter().map(|v| v * by).collect() }
             }
+            Self::Normal { location, sd } => Self::Normal { location: location * by, sd: sd * by },
+            Self::Weibull { scale, shape } => Self::Weibull { scale: scale * by, shape },
+            Self::Pareto { scale, shape } => Self::Pareto { scale: scale * by, shape },
+            Self::Discrete { ref values, ref probabilities } => {
+                Self::Discrete { values: values.iter().map(|v| v * by).collect(), probabilities: probabilities.clone() }
+            }
+            Self::Combined { combination, ref parts, scv, .. } => {
+                let parts = parts.iter().map(|part| part.with_mean(part.mean() * by)).collect();
+                Self::Combined { combination, parts, mean, scv }
+            }
         }
     }
+}
+
+/// The inverse Mills ratio: the standard normal density at `x` over its distribution function there.
+fn mills(x: f64) -> f64 {
+    (2.0 / std::f64::consts::PI).sqrt() * libm::exp(-x * x / 2.0) / libm::erfc(-x / std::f64::consts::SQRT_2)
 }
