@@ -18,6 +18,8 @@ pub struct Module {
     /// The file that each import found, by the span of its target.
     pub imports: FxHashMap<Span, FileId>,
     pub is_question: bool,
+    /// Its position among the questions, if it is one.
+    pub question: Option<usize>,
 }
 
 impl Module {
@@ -65,13 +67,14 @@ pub fn load_modules(
     };
     let identity = importer.identity(&origin);
     importer.add(identity, origin, text);
-    for question in questions {
+    for (index, question) in questions.iter().enumerate() {
         let (option, text) = match question {
             Question::Require(condition) => ("--require", format!("require {condition};")),
             Question::Probe { option, expression } => (*option, format!("measure {} = {expression};", &option[2..])),
         };
         let file = importer.add(None, Origin::Text(option.into()), text);
         importer.modules[file].is_question = true;
+        importer.modules[file].question = Some(index);
     }
     (importer.sources, importer.modules)
 }

@@ -7,6 +7,7 @@
 mod expand;
 mod graph;
 mod imports;
+mod inputs;
 mod lowering;
 mod names;
 mod program;
@@ -18,8 +19,9 @@ mod trail;
 mod values;
 
 pub use expand::absence;
+pub use inputs::{ARRIVAL_RATE, POOL_SIZE, SizeDefinition};
 pub use names::{Symbol, SymbolId, SymbolKind};
 pub use program::{Lowered, Program, Question};
-pub use settings::{ARRIVAL_RATE, POOL_SIZE, Setting};
+pub use settings::Setting;
 pub use source_map::{Dataset, DisplayUnit, Param, SourceMap, Units};
 pub use values::{Amount, FUNCTIONS, Function, Quantity, Value};

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::imports::{Module, load_modules};
+use super::inputs::Inputs;
 use super::lowering::Lowering;
 use super::names::{self, Symbols};
 use super::values::DataFiles;
@@ -18,6 +19,7 @@ pub struct Program {
     pub symbols: Symbols,
     pub(super) diagnostics: Diagnostics,
     pub(super) data: DataFiles,
+    pub(super) inputs: Inputs,
 }
 
 /// An expression from the command line, compiled as if it stood in the main file.
@@ -47,7 +49,8 @@ impl Program {
         let mut diagnostics = Diagnostics::default();
         let (sources, modules) = load_modules(origin, text, questions, &*loader, &mut diagnostics);
         let symbols = names::resolve(&sources, &modules, &mut diagnostics);
-        Self { sources, modules, symbols, diagnostics, data: DataFiles::new(loader) }
+        let inputs = Inputs::find(&modules, &symbols);
+        Self { sources, modules, symbols, inputs, diagnostics, data: DataFiles::new(loader) }
     }
 
     pub fn statements(&self, file: FileId) -> &[Statement] {

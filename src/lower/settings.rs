@@ -6,16 +6,15 @@ use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::inputs::{ARRIVAL_RATE, POOL_SIZE, SizeDefinition};
 use super::lowering::Lowering;
-use super::{Param, Program, Quantity, SymbolKind, Value};
+use super::{Amount, Program, Quantity, SymbolId, SymbolKind, Value};
 use crate::source::{Code, Diagnostic, Loader, Origin, wording};
-use crate::syntax::Dimension;
-use crate::syntax::ast::{Definition, Expr};
+use crate::syntax::ast::Expr;
+use crate::syntax::{Dimension, Unit};
 
-pub const POOL_SIZE: &str = "pool.size";
-pub const ARRIVAL_RATE: &str = "arrivals.rate";
-
-/// A param, [`POOL_SIZE`] or [`ARRIVAL_RATE`] with its value. Of two for one input the later counts.
+/// An input with its value: a param, an entry of one (`staff[2]`), [`POOL_SIZE`], `pools.NAME.size` or
+/// [`ARRIVAL_RATE`]. Of two for one input the later counts.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Setting {
     pub name: String,
@@ -39,6 +38,12 @@ impl Setting {
         Self { name: POOL_SIZE.into(), value: Value::count(size) }
     }
 
+    /// The param and the position in it, from 1, if the setting is for one entry of a list.
+    fn entry(&self) -> Option<(&str, usize)> {
+        let (param, position) = self.name.strip_suffix(']')?.split_once('[')?;
+        Some((param.trim_end(), position.trim().parse().ok()?))
+    }
+
     /// The value of an expression that uses no names of the model.
     pub fn value(text: &str) -> Result<Value, Diagnostic> {
         let program = Program::load(Origin::Text(String::new()), format!("let _ = {text};"), &[], Arc::new(NoFiles));
@@ -57,29 +62,33 @@ impl Setting {
 }
 
 impl Program {
-    /// The param that is the pool's whole size, if there is one.
-    pub fn size_param(&self) -> Option<&str> {
-        self.symbols.size_param.map(|symbol| &*self.symbols.get(symbol).name)
+    /// How the size of the model's pool is written.
+    pub fn pool_sizing(&self) -> &SizeDefinition {
+        &self.inputs.sizing
     }
 
-    /// Whether a setting of this name is the pool's size.
+    /// Whether a setting of this name is the size of the pool that customers arrive at.
     pub fn is_size(&self, name: &str) -> bool {
-        name == POOL_SIZE || Some(name) == self.size_param()
+        let behind = self.inputs.alias(POOL_SIZE).map(|alias| self.symbols.get(alias.symbol));
+        name == POOL_SIZE || behind.is_some_and(|symbol| symbol.kind == SymbolKind::Param && symbol.name == name)
     }
 
-    /// Whether nothing else in the model depends on the pool's size.
+    /// Whether nothing else in the model depends on that pool's size.
     pub fn size_stands_alone(&self) -> bool {
-        self.symbols.size_param.is_none_or(|symbol| self.symbols.get(symbol).uses == 1)
+        self.inputs.alias(POOL_SIZE).is_none_or(|alias| alias.stands_alone)
     }
 }
 
 impl<'a> Lowering<'a> {
     pub fn check_setting_names(&mut self) {
         let symbols = self.program.symbols.all();
-        let params = || symbols.iter().filter(|symbol| symbol.kind == SymbolKind::Param).map(|symbol| &*symbol.name);
-        let inputs = || params().chain([POOL_SIZE, ARRIVAL_RATE]);
-        for Setting { name, .. } in self.settings {
-            if inputs().any(|input| input == name) || self.program.diagnostics.has_errors() {
+        let named = |kind| symbols.iter().filter(move |symbol| symbol.kind == kind).map(|symbol| &*symbol.name);
+        let inputs = || named(SymbolKind::Param).chain([POOL_SIZE, ARRIVAL_RATE]);
+        for setting in self.settings {
+            let name = setting.entry().map_or(&*setting.name, |(param, _)| param);
+            let pool = name.strip_prefix("pools.").and_then(|rest| rest.strip_suffix(".size"));
+            let is_known = inputs().any(|input| input == name) || named(SymbolKind::Pool).any(|own| Some(own) == pool);
+            if is_known || self.program.diagnostics.has_errors() {
                 continue;
             }
             let error = Diagnostic::new(Code::Setting, format!("the model has no param {}", wording::quoted(name)));
@@ -92,24 +101,78 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    pub fn setting(&self, name: &str) -> Option<&'a Setting> {
-        let is_size = self.program.size_param() == Some(name);
-        self.settings.iter().rfind(|setting| setting.name == name || is_size && setting.name == POOL_SIZE)
+    /// The last setting under one of these names that does not act through a `param` or `let`.
+    pub fn setting(&self, names: &[&str]) -> Option<&'a Setting> {
+        let is_direct = |name: &str| names.contains(&name) && self.program.inputs.alias(name).is_none();
+        self.settings.iter().rfind(|setting| is_direct(&setting.name))
     }
 
-    /// The value of a param: its setting if it has one, else `default`.
-    pub fn param(&mut self, definition: &Definition, default: Value) -> Option<Value> {
-        let name = &definition.name.text;
-        let mut value = match self.setting(name) {
-            Some(setting) => self.fitted(setting, &default, &definition.value, definition.ty.is_some())?,
-            None => default,
-        };
-        if let Some(ty) = &definition.ty {
-            value = self.convert(value, ty, &definition.value, &wording::quoted(name))?;
+    /// The value of a definition once the settings that reach it have been applied, in their order.
+    pub fn with_settings(&mut self, symbol: SymbolId, written: Value, at: &Expr, typed: bool) -> Option<Value> {
+        let declared = self.program.symbols.get(symbol);
+        let is_param = |name: &str| declared.kind == SymbolKind::Param && declared.name == name;
+        let mut value = written.clone();
+        for setting in self.settings {
+            if is_param(&setting.name) {
+                value = self.fitted(setting, &written, at, typed)?;
+            } else if let Some((_, position)) = setting.entry().filter(|&(param, _)| is_param(param)) {
+                value = self.with_entry(setting, &value, position, at, typed)?;
+            } else if let Some(alias) = self.program.inputs.alias(&setting.name).filter(|alias| alias.symbol == symbol)
+            {
+                value = self.through_alias(setting, alias.is_inverse, &written, at, typed)?;
+            }
         }
-        let is_size = self.program.size_param() == Some(name);
-        self.source_map.params.push(Param { name: name.clone(), value: value.clone(), is_size });
         Some(value)
+    }
+
+    fn with_entry(
+        &mut self,
+        setting: &Setting,
+        list: &Value,
+        position: usize,
+        at: &Expr,
+        typed: bool,
+    ) -> Option<Value> {
+        if !(1..=list.length().unwrap_or(0)).contains(&position) {
+            let help = match list.length() {
+                Some(length) => format!("its entries are counted from 1 to {length}"),
+                None => format!("only a list has entries, and this is {}", list.kind()),
+            };
+            let error = Diagnostic::new(Code::Setting, format!("the model has no {}", wording::quoted(&setting.name)));
+            return self.report(error.label(at.span, "the param's value").help(help));
+        }
+        let mut entries: Vec<Value> = list.entries().collect();
+        entries[position - 1] = self.fitted(setting, &entries[position - 1], at, typed)?;
+        Some(Value::List(entries.into()))
+    }
+
+    /// The value that a size or a rate gives the name behind it.
+    fn through_alias(
+        &mut self,
+        setting: &Setting,
+        is_inverse: bool,
+        written: &Value,
+        at: &Expr,
+        typed: bool,
+    ) -> Option<Value> {
+        let (&Value::Number(old), &Value::Number(new)) = (written, &setting.value) else {
+            return self.fitted(setting, written, at, typed);
+        };
+        let what = wording::quoted(&setting.name);
+        if is_inverse {
+            if !old.bare {
+                let unit = old.unit.and_then(|unit| unit.of).map(Unit::per);
+                let rate = Quantity::of(Amount::Known(1.0 / old.amount.known()?), Dimension::RATE);
+                self.fitted(setting, &Value::Number(Quantity { unit, ..rate }), at, false)?;
+            }
+            let rate = self.as_dimension(setting.value.clone(), Dimension::RATE, at, &what)?;
+            Some(Value::Number(old.with_value(1.0 / self.positive(rate, at.span, &what)?)))
+        } else if old.bare && new.dimension == Dimension::RATE && setting.name.ends_with(".rate") {
+            // The model counts in seconds without saying so.
+            Some(Value::Number(old.with_value(new.amount.known()?)))
+        } else {
+            self.fitted(setting, written, at, typed)
+        }
     }
 
     /// The setting's value, if it can stand for `written`. A bare number never stands for one with a

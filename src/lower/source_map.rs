@@ -59,6 +59,8 @@ pub struct MeasureSite {
     pub reading: DisplayUnit,
     /// A probe from the command line is not reported with the model's own measures.
     pub is_probe: bool,
+    /// The position of that probe among the questions that the program was loaded with.
+    pub question: Option<usize>,
 }
 
 /// How to show a number: its dimension, and the unit it was written in if it has one.

@@ -14,6 +14,8 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// Edits that together do what `help` says; empty if it takes judgement.
     pub fix: Vec<Edit>,
+    /// Whether the mistake is a fraction where a whole number is needed, which tells a search to take whole steps.
+    pub needs_whole_number: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -30,7 +32,14 @@ pub struct Edit {
 
 impl Diagnostic {
     pub fn new(code: Code, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), labels: Vec::new(), help: None, fix: Vec::new() }
+        Self {
+            code,
+            message: message.into(),
+            labels: Vec::new(),
+            help: None,
+            fix: Vec::new(),
+            needs_whole_number: false,
+        }
     }
 
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {

@@ -232,6 +232,11 @@ impl Kind {
 }
 
 impl Expr {
+    /// The number as written, if the expression is nothing else.
+    pub fn as_number(&self) -> Option<f64> {
+        if let ExprKind::Number(number, _) = self.kind { Some(number) } else { None }
+    }
+
     /// The name, if the expression is nothing else.
     pub fn as_name(&self) -> Option<&Name> {
         match &self.kind {

@@ -86,7 +86,7 @@ impl<'a> Lowering<'a> {
         let vertex = self.draft.add_vertex(key.clone(), Role::Pool, pool.name.span, self.trail);
         self.draft.places.insert(key, (Declared::Vertex(vertex), pool.name.span));
         self.draft.pool = Some(vertex);
-        let setting = self.setting(POOL_SIZE).filter(|_| self.program.size_param().is_none());
+        let setting = self.setting(&[POOL_SIZE, &format!("pools.{}.size", pool.name.text)]);
         let size = match (setting, &pool.size) {
             (Some(setting), _) => Some((Some(setting.value.clone()), span)),
             (None, size) => size.as_ref().map(|size| (self.evaluate(size), size.span)),
@@ -106,7 +106,7 @@ impl<'a> Lowering<'a> {
             _ => Some(self.timing_options(options, "the arrivals", span)?),
         };
         self.header.rate_unit = written.as_ref().and_then(|written| written.unit);
-        let Some(setting) = self.setting(ARRIVAL_RATE) else {
+        let Some(setting) = self.setting(&[ARRIVAL_RATE]) else {
             return Some(
                 written.map_or(Arrivals::Saturated, |written| Arrivals::Stream {
                     rate: written.rate,

@@ -188,7 +188,12 @@ impl<'a> Lowering<'a> {
             let State::Done(Some(quantity)) = state else { return None };
             let term = self.term_of(quantity.amount, span)?;
             let is_probe = self.program.modules[span.file()].is_question;
-            self.source_map.measures.push(MeasureSite { span, reading: quantity.reading(), is_probe });
+            self.source_map.measures.push(MeasureSite {
+                span,
+                reading: quantity.reading(),
+                is_probe,
+                question: self.program.modules[span.file()].question,
+            });
             Some(Measure { name, term })
         };
         drafts.into_iter().filter_map(finish).collect()

@@ -145,7 +145,8 @@ impl<'a> Lowering<'a> {
         }
         let value = self.evaluate(at)?;
         if keyword.text == "servers" {
-            return self.as_count(value, 1, at.span, "the number of servers").map(Capacity::Servers);
+            let what = format!("the number of servers at {}", self.quote(node.names[0].span));
+            return self.as_count(value, 1, at.span, &what).map(Capacity::Servers);
         }
         let Some(length) = value.length().filter(|&length| length > 0) else {
             let error = Diagnostic::new(Code::WrongKind, "`speedup` needs a list of speeds").label(at.span, "");

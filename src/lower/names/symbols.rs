@@ -53,8 +53,6 @@ pub struct Symbols {
     pub(in crate::lower) recursive: FxHashSet<SymbolId>,
     /// The files that write times in minutes, hours or days.
     pub(in crate::lower) long_units: FxHashSet<FileId>,
-    /// The param that is the pool's whole size.
-    pub(in crate::lower) size_param: Option<SymbolId>,
 }
 
 impl Symbols {

@@ -33,26 +33,10 @@ impl<'a> Resolver<'a> {
                 self.statement(statement);
             }
         }
-        if file == Program::MAIN {
-            self.symbols.size_param =
-                self.size_param(&module.statements).into_iter().reduce(|a, b| a.filter(|_| a == b)).flatten();
-        }
     }
 
     fn name(&self, file: FileId) -> &str {
         self.sources.file(file).name()
-    }
-
-    /// For each `pool` statement, the param that is its whole size.
-    fn size_param(&self, statements: &[Statement]) -> Vec<Option<usize>> {
-        let of = |statement: &Statement| match &statement.kind {
-            Kind::Pool(pool) => {
-                let symbol = pool.size.as_ref().and_then(Expr::as_name).and_then(|name| self.symbols.at(name.span));
-                vec![symbol.filter(|&symbol| self.symbols.get(symbol).kind == SymbolKind::Param)]
-            }
-            kind => kind.bodies().into_iter().flat_map(|body| self.size_param(body)).collect(),
-        };
-        statements.iter().flat_map(of).collect()
     }
 
     fn statement(&mut self, statement: &'a Statement) {

@@ -111,13 +111,11 @@ impl<'a> Lowering<'a> {
     pub fn as_whole(&mut self, value: Value, span: Span, what: &str) -> Option<i64> {
         let number = self.plain(value, span, what)?;
         if (number - number.round()).abs() > 1e-9 {
-            return self.out_of_range(
-                span,
-                what,
-                "a whole number",
-                wording::number(number),
-                "round it with `ceil`, `floor` or `round`",
-            );
+            let shown = wording::number(number);
+            let error = Diagnostic::new(Code::OutOfRange, format!("{what} must be a whole number, not {shown}"))
+                .label(span, format!("this is {shown}"))
+                .help("round it with `ceil`, `floor` or `round`");
+            return self.report(Diagnostic { needs_whole_number: true, ..error });
         }
         // Far past every limit, and safe to add and subtract.
         Some(number.round().clamp(-1e18, 1e18) as i64)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Amount, Quantity, Value};
 use crate::ir::Operation;
 use crate::lower::lowering::{Lowering, with_stack};
-use crate::lower::{SymbolId, SymbolKind};
+use crate::lower::{Param, SymbolId, SymbolKind};
 use crate::source::{Code, Diagnostic, Span, limits, wording};
 use crate::syntax::Dimension;
 use crate::syntax::ast::{Definition, Expr, ExprKind, Index, Kind, Operator, Parameter, Path, Statement};
@@ -33,20 +33,22 @@ impl<'a> Lowering<'a> {
 
     pub fn value_of(&mut self, symbol: SymbolId) -> Option<Value> {
         let declared = self.program.symbols.get(symbol);
-        let (expression, ty, param) = match self.bindings[symbol] {
+        let (expression, ty) = match self.bindings[symbol] {
             Binding::Done(ref value) => return value.clone(),
             Binding::Busy => return self.circle(declared.span),
-            Binding::Default(parameter) => (parameter.default.as_ref()?, Some(&parameter.ty), None),
-            Binding::Definition(definition) => {
-                (&definition.value, definition.ty.as_ref(), (declared.kind == SymbolKind::Param).then_some(definition))
-            }
+            Binding::Default(parameter) => (parameter.default.as_ref()?, Some(&parameter.ty)),
+            Binding::Definition(definition) => (&definition.value, definition.ty.as_ref()),
         };
         self.bindings[symbol] = Binding::Busy;
-        let value = self.awaiting(declared.span, expression).and_then(|value| match (param, ty) {
-            (Some(param), _) => self.param(param, value),
-            (None, Some(ty)) => self.convert(value, ty, expression, &wording::quoted(&declared.name)),
-            (None, None) => Some(value),
-        });
+        let written = self.awaiting(declared.span, expression);
+        let mut value = written.and_then(|value| self.with_settings(symbol, value, expression, ty.is_some()));
+        if let Some(ty) = ty {
+            value = value.and_then(|value| self.convert(value, ty, expression, &wording::quoted(&declared.name)));
+        }
+        if let Some(value) = value.clone().filter(|_| declared.kind == SymbolKind::Param) {
+            let is_size = self.program.is_size(&declared.name);
+            self.source_map.params.push(Param { name: declared.name.clone(), value, is_size });
+        }
         self.bindings[symbol] = Binding::Done(value.clone());
         value
     }
