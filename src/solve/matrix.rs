@@ -1,4 +1,4 @@
-//! Dense matrices of rates and chances. No operation here subtracts, so small entries keep their
+//! Dense matrices of rates and probabilities. No operation here subtracts, so small entries keep their
 //! digits however stiff the chain is.
 
 use ndarray::linalg::general_mat_mul;
@@ -44,8 +44,8 @@ impl Matrix {
         product
     }
 
-    /// The row vector `weights` times the matrix.
-    pub fn carry(&self, weights: &[f64]) -> Vec<f64> {
+    /// The vector–matrix product: the row vector `weights` times the matrix.
+    pub fn vector_times(&self, weights: &[f64]) -> Vec<f64> {
         let mut result = vec![0.0; self.columns];
         for (row, weight) in self.each_row().zip(weights) {
             result.iter_mut().zip(row).for_each(|(sum, entry)| *sum += weight * entry);
@@ -53,28 +53,28 @@ impl Matrix {
         result
     }
 
-    /// The matrix times the column vector `values`.
-    pub fn gather(&self, values: &[f64]) -> Vec<f64> {
+    /// The matrix–vector product: the matrix times the column vector `values`.
+    pub fn times_vector(&self, values: &[f64]) -> Vec<f64> {
         self.each_row().map(|row| row.iter().zip(values).map(|(entry, value)| entry * value).sum()).collect()
     }
 
-    /// The time spent in each state (columns) from each start (rows), for a chain with these rates
-    /// between its states and the rates `exits` out of them all. The diagonal is ignored.
+    /// The fundamental matrix: the time spent in each state (columns) from each start (rows), for a chain
+    /// with these rates between its states and the rates `exits` out of them all. The diagonal is ignored.
     ///
     /// This is the elimination of Grassmann, Taksar and Heyman, by halves so that the work is in
     /// products. A state with no way out gives infinite entries.
-    pub fn sojourns(&self, exits: &[f64]) -> Self {
+    pub fn fundamental(&self, exits: &[f64]) -> Self {
         let size = self.rows;
         if size <= 16 {
-            return self.small_sojourns(exits);
+            return self.small_fundamental(exits);
         }
         let (front, back) = (0..size / 2, size / 2..size);
         let (onward, backward) = (self.block(&front, &back), self.block(&back, &front));
         let sum = |a: &[f64], b: Vec<f64>| a.iter().zip(b).map(|(a, b)| a + b).collect::<Vec<_>>();
-        let in_front = self.block(&front, &front).sojourns(&sum(&exits[front.clone()], onward.row_sums()));
+        let in_front = self.block(&front, &front).fundamental(&sum(&exits[front.clone()], onward.row_sums()));
         let (crossing, excursion) = (in_front.times(&onward), backward.times(&in_front));
         let censored = self.block(&back, &back).plus(&backward.times(&crossing));
-        let back_back = censored.sojourns(&sum(&exits[back], excursion.gather(&exits[front])));
+        let back_back = censored.fundamental(&sum(&exits[back], excursion.times_vector(&exits[front])));
         let back_front = back_back.times(&excursion);
         let halves =
             [(in_front.plus(&crossing.times(&back_front)), crossing.times(&back_back)), (back_front, back_back)];
@@ -85,7 +85,7 @@ impl Matrix {
     }
 
     /// Gauss–Jordan elimination in place, with each pivot taken as the sum of the ways out.
-    fn small_sojourns(&self, exits: &[f64]) -> Self {
+    fn small_fundamental(&self, exits: &[f64]) -> Self {
         let (size, mut result, mut exits) = (self.rows, self.clone(), exits.to_vec());
         let mut pivot_row = vec![0.0; size];
         for pivot in 0..size {
@@ -129,7 +129,7 @@ mod tests {
         let (mut ring, mut exits) = (Matrix::zeros(size, size), vec![0.0; size]);
         (0..size).for_each(|state| ring.add_at(state, (state + 1) % size, 1.0));
         exits[size - 1] = 1e-30;
-        for time in ring.sojourns(&exits).entries {
+        for time in ring.fundamental(&exits).entries {
             assert!((time / 1e30 - 1.0).abs() < 1e-13, "{time}");
         }
     }

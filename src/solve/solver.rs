@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::choice;
 use super::error::{Failure, SolveError};
 use super::message::Message;
 use super::options::{Method, Monitor, Options};
-use super::prepared::Prepared;
+use super::single_class::choice;
+use super::single_class::prepared::Prepared;
 use super::solution::{Figure, Solution};
 use crate::ir::single_class::pool_alias;
 use crate::ir::{Model, PoolFigure, PoolId, SingleClass, Unsupported};

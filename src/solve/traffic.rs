@@ -5,8 +5,8 @@
 //! by accelerated Gauss–Seidel, whose answer is checked node by node.
 
 use super::anderson::Anderson;
+use super::error::{Failure, SolveError};
 use super::matrix::Matrix;
-use super::{Failure, SolveError};
 use crate::ir::single_class::Place;
 use crate::ir::{Chain, SingleClass};
 
@@ -128,14 +128,14 @@ impl Core {
             for (from, row) in rows.iter().enumerate() {
                 row.iter().for_each(|&(to, chance)| chances.add_at(from, to, chance));
             }
-            chances.sojourns(&to_pool)
+            chances.fundamental(&to_pool)
         });
         Self { places, from_pool, to_pool, rows, visits }
     }
 
     fn forward(&self) -> Result<Vec<f64>, SolveError> {
         if let Some(visits) = &self.visits {
-            return Ok(visits.carry(&self.from_pool));
+            return Ok(visits.vector_times(&self.from_pool));
         }
         let mut columns = vec![Vec::new(); self.rows.len()];
         for (from, row) in self.rows.iter().enumerate() {
@@ -154,7 +154,7 @@ impl Core {
 
     fn backward(&self, costs: &[f64]) -> Result<Vec<f64>, SolveError> {
         if let Some(visits) = &self.visits {
-            return Ok(visits.gather(costs));
+            return Ok(visits.times_vector(costs));
         }
         let part = |sign: f64| self.iterate(&self.rows, &costs.iter().map(|c| (c * sign).max(0.0)).collect::<Vec<_>>());
         Ok(part(1.0)?.iter().zip(part(-1.0)?).map(|(gain, loss)| gain - loss).collect())

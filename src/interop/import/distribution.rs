@@ -155,9 +155,9 @@ fn phase_type(parameters: Element) -> Result<(f64, f64), Diagnostic> {
         moves.add_at(entry / phases, entry % phases, rate);
     }
     let exits: Vec<f64> = rates.chunks(phases).map(|row| -row.iter().sum::<f64>()).collect();
-    let sojourns = moves.sojourns(&exits);
+    let sojourns = moves.fundamental(&exits);
     let once = sojourns.row_sums();
-    let twice = sojourns.gather(&once);
+    let twice = sojourns.times_vector(&once);
     let weighted = |times: &[f64]| start.iter().zip(times).map(|(chance, time)| chance * time).sum::<f64>();
     Ok((weighted(&once), 2.0 * weighted(&twice) - weighted(&once).powi(2)))
 }

@@ -7,7 +7,7 @@ use super::doubt::Doubt;
 use super::sample::Sample;
 use crate::ir::single_class::{Capacity, Discipline, Shape};
 use crate::ir::{Duration, FigureKey, FigurePath, NodeFigure, SingleClass, SystemFigure, Term};
-use crate::solve::figures::enter_given;
+use crate::solve::given::enter_given;
 use crate::solve::{Basis, Figure, Method, Solution, measures};
 
 /// No interval claims more than the rounding of long sums allows.

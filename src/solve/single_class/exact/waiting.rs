@@ -8,8 +8,9 @@ use rayon::prelude::*;
 
 use super::space::Space;
 use super::{Stationary, Task};
-use crate::solve::outside::poisson_mean;
-use crate::solve::{SolveError, root};
+use crate::solve::error::SolveError;
+use crate::solve::root;
+use crate::solve::single_class::external_queue::poisson_mean;
 
 /// Each step keeps one number, so this bounds the memory.
 pub const MOST_STEPS: f64 = 1e8;

@@ -9,8 +9,8 @@ use rustc_hash::FxHashSet;
 use super::station::{Series, Speed, poisson};
 use super::wide::Wide;
 use super::{Product, Role, Weights};
-use crate::solve::figures::Occupancy;
-use crate::solve::{Failure, SolveError};
+use crate::solve::error::{Failure, SolveError};
+use crate::solve::single_class::figures::Occupancy;
 
 /// With more distinct delays than this, their idle chances are worked out together at each solution.
 const MOST_DELAY_TABLES: usize = 8;

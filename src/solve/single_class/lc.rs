@@ -4,7 +4,7 @@
 //! whose arrival rate is raised until it serves as many as the real one (their Theorem 2).
 
 use super::product::Product;
-use super::root;
+use crate::solve::root;
 
 /// Beyond this logarithm of adjusted over real arrival rate, the pool is always empty to the last digit.
 const FARTHEST: f64 = 64.0;

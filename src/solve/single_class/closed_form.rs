@@ -5,13 +5,16 @@
 //! wait for the variability of the inner network.
 
 use super::assumptions::Survey;
+use super::external_queue::Queue;
 use super::figures::{self, Steady};
-use super::outside::Queue;
 use super::product::{Product, Weights};
-use super::traffic::Traffic;
-use super::{Basis, Figure, Method, Solution, SolveError, lc, refined};
+use super::{lc, refined};
 use crate::ir::single_class::Shape;
 use crate::ir::{SingleClass, SystemFigure};
+use crate::solve::error::SolveError;
+use crate::solve::options::Method;
+use crate::solve::solution::{Basis, Figure, Solution};
+use crate::solve::traffic::Traffic;
 
 /// With a smaller chance of waiting, the wait is 0 for every purpose and is not corrected.
 const NOBODY_WAITS: f64 = 1e-15;

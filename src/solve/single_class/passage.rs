@@ -1,9 +1,11 @@
 //! `time_to_start` and `time_to_finish`, from the mean times per visit.
 
-use super::traffic::Traffic;
-use super::{Basis, Figure, Method, Solution, SolveError};
 use crate::ir::single_class::{Place, Shape};
 use crate::ir::{NodeFigure, Passage, SingleClass, SystemFigure, Until};
+use crate::solve::error::SolveError;
+use crate::solve::options::Method;
+use crate::solve::solution::{Basis, Figure, Solution};
+use crate::solve::traffic::Traffic;
 
 /// The visits that a passage is made of.
 pub struct Legs(Vec<Leg>);

@@ -4,9 +4,9 @@
 //! certain as those are. A method supplies the rest.
 
 use super::assumptions::is_contended;
-use super::{Basis, Figure, Solution};
-use crate::ir::single_class::{Arrivals, Capacity, Discipline, Shape};
+use crate::ir::single_class::{Capacity, Discipline, Shape};
 use crate::ir::{Duration, FigurePath, NodeFigure, SingleClass, SystemFigure};
+use crate::solve::solution::{Basis, Figure, Solution};
 
 /// What a method finds out about one node.
 #[derive(Debug, Clone, Copy, Default)]
@@ -40,18 +40,6 @@ pub struct Steady {
 impl Occupancy {
     pub fn of_delay(idle: f64) -> Self {
         Self { idle, busy: 1.0 - idle, excess: 0.0 }
-    }
-}
-
-/// The figures that exist even in an unstable model.
-pub fn enter_given(network: &SingleClass, visits: &[f64], limit: Option<Figure>, solution: &mut Solution) {
-    if let Arrivals::Stream { rate, .. } = network.arrivals {
-        solution.set(SystemFigure::ArrivalRate, Figure::exact(rate));
-        solution.set(SystemFigure::MaxArrivalRate, limit);
-    }
-    solution.set(SystemFigure::PoolSize, network.pool.size.map(|size| Figure::exact(size as f64)));
-    for (node, &visits) in visits.iter().enumerate() {
-        solution.set((node, NodeFigure::Visits), Figure::exact(visits));
     }
 }
 

@@ -9,8 +9,8 @@ use super::space::Space;
 use super::sweep::{LANES, Sweeper};
 use super::tail::Tail;
 use super::{FLOOR, MOST_BYTES, Stationary, Task, distance, not_converged};
-use crate::solve::SolveError;
 use crate::solve::anderson::Anderson;
+use crate::solve::error::SolveError;
 
 /// How many steps the acceleration remembers.
 const MEMORY: usize = 6;

@@ -3,7 +3,7 @@
 
 use super::figures::Outside;
 use super::product::{Product, Weights};
-use super::root;
+use crate::solve::root;
 
 /// The birth-and-death chain of the number of customers in the system.
 pub struct Queue {

@@ -6,7 +6,7 @@
 
 use super::space::{Space, normalise};
 use super::{Stationary, Task, distance};
-use crate::solve::SolveError;
+use crate::solve::error::SolveError;
 use crate::solve::matrix::Matrix;
 
 /// The most levels of an unbounded queue to list before the rest is summed.
@@ -26,7 +26,7 @@ pub fn solve(space: &Space, task: &Task) -> Result<Stationary, SolveError> {
     };
     for level in 0..waiting {
         task.report(level as f64 / waiting as f64)?;
-        let step = censored.sojourns(&full.completing).scaled(rate);
+        let step = censored.fundamental(&full.completing).scaled(rate);
         censored = step.times(&restarts).plus(&inner);
         steps.push(step);
     }
@@ -34,7 +34,7 @@ pub fn solve(space: &Space, task: &Task) -> Result<Stationary, SolveError> {
     for pair in space.levels.windows(2).rev() {
         task.report(1.0)?;
         let (below, level) = (&pair[0], &pair[1]);
-        let times = censored.sojourns(&level.completing).scaled(rate);
+        let times = censored.fundamental(&level.completing).scaled(rate);
         let step = level.entering.dense(below.states()).times(&times);
         censored = step.times(&level.leaving.dense(level.states())).plus(&below.inner.dense(below.states()));
         steps.push(step);
@@ -43,7 +43,7 @@ pub fn solve(space: &Space, task: &Task) -> Result<Stationary, SolveError> {
 
     let (mut shapes, mut ratios) = (vec![vec![1.0]], Vec::new());
     let mut climb = |step: &Matrix| {
-        let mut shape = step.carry(&shapes[shapes.len() - 1]);
+        let mut shape = step.vector_times(&shapes[shapes.len() - 1]);
         ratios.push(normalise(&mut shape));
         let change = distance(&shape, &shapes[shapes.len() - 1]);
         shapes.push(shape);
@@ -64,7 +64,7 @@ pub fn solve(space: &Space, task: &Task) -> Result<Stationary, SolveError> {
 /// From each phase, the phase in which the queue first becomes one shorter. Each round doubles the
 /// height of the excursions that are accounted for.
 fn first_return(inner: &Matrix, restarts: &Matrix, completing: &[f64], task: &Task) -> Result<Matrix, SolveError> {
-    let times = inner.sojourns(&completing.iter().map(|completing| completing + task.rate).collect::<Vec<_>>());
+    let times = inner.fundamental(&completing.iter().map(|completing| completing + task.rate).collect::<Vec<_>>());
     let (mut down, mut up) = (times.times(restarts), times.scaled(task.rate));
     let (mut returned, mut away) = (down.clone(), up.clone());
     for round in 0..128 {
@@ -74,7 +74,7 @@ fn first_return(inner: &Matrix, restarts: &Matrix, completing: &[f64], task: &Ta
         task.report(f64::from(round) / f64::from(round + 4))?;
         let (twice_up, twice_down) = (up.times(&up), down.times(&down));
         let exits: Vec<_> = twice_up.row_sums().iter().zip(twice_down.row_sums()).map(|(up, down)| up + down).collect();
-        let stays = up.times(&down).plus(&down.times(&up)).sojourns(&exits);
+        let stays = up.times(&down).plus(&down.times(&up)).fundamental(&exits);
         (up, down) = (stays.times(&twice_up), stays.times(&twice_down));
         returned = returned.plus(&away.times(&down));
         away = away.times(&up);
@@ -88,8 +88,8 @@ fn sum_tail(chances: &mut [f64], mut step: Matrix) -> f64 {
     for _ in 0..128 {
         let shifted: Vec<_> =
             weighted.iter().zip(&*chances).map(|(weighted, chance)| weighted + levels * chance).collect();
-        weighted.iter_mut().zip(step.carry(&shifted)).for_each(|(sum, more)| *sum += more);
-        let further = step.carry(chances);
+        weighted.iter_mut().zip(step.vector_times(&shifted)).for_each(|(sum, more)| *sum += more);
+        let further = step.vector_times(chances);
         chances.iter_mut().zip(&further).for_each(|(sum, more)| *sum += more);
         if step.row_sums().iter().all(|&sum| sum < 1e-10) {
             return weighted.iter().sum();

@@ -6,11 +6,15 @@ use super::assumptions::Survey;
 use super::passage::Legs;
 use super::product::Product;
 use super::prune::Pruning;
-use super::traffic::Traffic;
-use super::{Basis, Failure, Figure, Method, Monitor, Options, Solution, SolveError};
-use super::{choice, closed_form, exact, figures, known, lc, measures, sim, stability};
+use super::{choice, closed_form, exact, figures, known, lc, stability};
 use crate::ir::single_class::Shape;
 use crate::ir::{FigurePath, SingleClass, SystemFigure, Term};
+use crate::solve::error::{Failure, SolveError};
+use crate::solve::given::enter_given;
+use crate::solve::options::{Method, Monitor, Options};
+use crate::solve::solution::{Basis, Figure, Solution};
+use crate::solve::traffic::Traffic;
+use crate::solve::{measures, sim};
 
 /// A node with fewer visits than this has no traffic: its figures would underflow.
 const FEWEST_VISITS: f64 = 1e-200;
@@ -150,7 +154,7 @@ impl Prepared {
         method.and_then(|method| self.analyse(network, method, monitor).ok()).unwrap_or_else(|| {
             let mut solution = Solution::new(network, Method::Sim);
             let limit = self.limit(network.pool.size);
-            figures::enter_given(network, &self.live_visits, limit, &mut solution);
+            enter_given(network, &self.live_visits, limit, &mut solution);
             figures::enter_fixed(network, &mut solution);
             if let Some(throughput) = figures::lossless_throughput(network) {
                 figures::enter_flow(network, &self.live_visits, throughput, &mut solution);
@@ -163,7 +167,7 @@ impl Prepared {
     fn analyse(&self, network: &SingleClass, method: Method, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
         let mut solution = Solution::new(network, method);
         let limit = self.limit(network.pool.size);
-        figures::enter_given(network, &self.live_visits, limit, &mut solution);
+        enter_given(network, &self.live_visits, limit, &mut solution);
         if method == Method::Exact {
             exact::enter(network, &self.live_visits, limit.map_or(0.0, |limit| limit.value), monitor, &mut solution)?;
         } else {

@@ -1,8 +1,9 @@
 //! What each analytic method assumes, and whether a model obliges.
 
-use super::{Failure, Method, SolveError};
 use crate::ir::SingleClass;
 use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Shape};
+use crate::solve::error::{Failure, SolveError};
+use crate::solve::options::Method;
 
 /// The nodes whose times are not exponential: of each kind, the one with the fewest servers.
 pub struct Survey {

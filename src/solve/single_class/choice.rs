@@ -1,8 +1,9 @@
 //! Which methods suit a model, decided without solving it.
 
 use super::assumptions::Survey;
-use super::{Method, exact, prune};
+use super::{exact, prune};
 use crate::ir::{Duration, SingleClass};
+use crate::solve::options::Method;
 
 /// `auto` takes the exact solution if it is expected within this many seconds.
 const QUICK: f64 = 0.4;

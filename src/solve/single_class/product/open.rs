@@ -3,7 +3,7 @@
 use super::station::{Speed, Station};
 use super::wide::Wide;
 use super::{Product, Role};
-use crate::solve::figures::Occupancy;
+use crate::solve::single_class::figures::Occupancy;
 
 impl Product {
     /// The arrival rate that the slowest node can take with a long queue; `None` with only delays.

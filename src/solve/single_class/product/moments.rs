@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::marginals::Tables;
 use super::{Product, Role};
-use crate::solve::SolveError;
+use crate::solve::error::SolveError;
 
 /// The most terms to add up for the correlations: a fraction of a second.
 const MOST_WORK: f64 = 1e8;

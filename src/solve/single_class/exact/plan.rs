@@ -6,8 +6,8 @@ use super::sweep::LANES;
 use super::waiting::MOST_STEPS;
 use super::{MOST_BYTES, semi_open, sparse};
 use crate::ir::{Duration, SingleClass};
-use crate::solve::assumptions::is_contended;
-use crate::solve::{Failure, SolveError};
+use crate::solve::error::{Failure, SolveError};
+use crate::solve::single_class::assumptions::is_contended;
 
 /// An analysis expected to take more seconds than this is refused.
 const LONGEST: f64 = 3600.0;

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{Figure, Solution};
 use crate::ir::single_class::{Discipline, Node, Place, Route};
 use crate::ir::{FigureKey, FigurePath, NodeFigure, Passage, SingleClass, Term};
+use crate::solve::solution::{Figure, Solution};
 
 /// The nodes and routes that remain.
 pub struct Pruning {

@@ -6,7 +6,8 @@
 use super::Task;
 use super::space::{Space, normalise};
 use crate::solve::anderson::Anderson;
-use crate::solve::{SolveError, root};
+use crate::solve::error::SolveError;
+use crate::solve::root;
 
 /// Closer to the limit than this, 1 − σ would lose its digits, and is extrapolated instead.
 const LEAST_SLACK: f64 = 1e-4;

@@ -4,8 +4,9 @@ use super::lump::Lumped;
 use super::*;
 use crate::ir::single_class::{Arrivals, Capacity, Place, Route};
 use crate::ir::{Distribution, FigurePath, Quantile, SystemFigure, samples};
-use crate::solve::tests::{assert_close, by, solve};
-use crate::solve::{Method, Prepared, Unwatched};
+use crate::solve::Prepared;
+use crate::solve::options::{Method, Unwatched};
+use crate::solve::single_class::tests::{assert_close, by, solve};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Way {

@@ -19,8 +19,8 @@ use self::marginals::Tables;
 pub use self::moments::Moments;
 use self::station::{Series, Speed, Station, poisson};
 pub use self::weights::Weights;
-use super::{Failure, SolveError};
 use crate::ir::single_class::{Capacity, Node};
+use crate::solve::error::{Failure, SolveError};
 
 /// The most terms that one set of convolutions may add up: some tens of seconds.
 const MOST_WORK: f64 = 5e9;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::single_class::{Capacity, Discipline, Node};
 use crate::ir::{Distribution, SingleClass};
-use crate::solve::assumptions::is_contended;
+use crate::solve::single_class::assumptions::is_contended;
 
 /// Bounds the links looked at, as two long parallel lines merge one pair a round.
 const MOST_WORK: usize = 2_000_000;

@@ -1,7 +1,8 @@
 //! Putting figures that are known exactly in place of their simulated estimates.
 
-use super::{Basis, Figure, Solution, measures};
 use crate::ir::{FigurePath, NodeFigure, SingleClass, SystemFigure};
+use crate::solve::measures;
+use crate::solve::solution::{Basis, Figure, Solution};
 
 /// Copies the exact figures of `known` into `simulated`, and with them the measures and the sides of
 /// requirements that depend on nothing else.

@@ -19,9 +19,12 @@ use self::space::Space;
 use self::waiting::Waiting;
 use super::figures::{self, Occupancy, Outside, Steady};
 use super::product::Product;
-use super::{Basis, Failure, Figure, Monitor, Solution, SolveError, traffic};
 use crate::ir::single_class::{Discipline, Shape};
 use crate::ir::{Duration, NodeFigure, SingleClass};
+use crate::solve::error::{Failure, SolveError};
+use crate::solve::options::Monitor;
+use crate::solve::solution::{Basis, Figure, Solution};
+use crate::solve::traffic;
 
 /// The memory budget.
 const MOST_BYTES: f64 = 6e9;

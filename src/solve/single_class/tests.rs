@@ -3,12 +3,18 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::*;
+use super::choice::{choose, exact_cost, methods};
+use super::prepared::Prepared;
+use super::{product, refined};
 use crate::ir::single_class::Arrivals;
 use crate::ir::{
     Distribution, Duration, FigurePath, Measure, NodeFigure, Operation, Passage, Quantile, SingleClass, SystemFigure,
     Term, Until, samples,
 };
+use crate::solve::error::SolveError;
+use crate::solve::options::{Method, Monitor, Options, Unwatched};
+use crate::solve::solution::{Basis, Figure, Solution};
+use crate::solve::traffic;
 
 pub fn solve(network: &SingleClass, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
     Prepared::new(network)?.solve(network, options, monitor)

@@ -5,12 +5,12 @@
 //! solving the saturated chain's Poisson equation on the functions n and n² of each node's
 //! population, which is exact for one resource, for one node and for delays alone.
 
-use super::SolveError;
 use super::assumptions::is_contended;
 use super::product::{Moments, Product};
-use super::traffic::Traffic;
 use crate::ir::SingleClass;
 use crate::ir::single_class::Place;
+use crate::solve::error::SolveError;
+use crate::solve::traffic::Traffic;
 
 /// With more pairs of a last and a first node than this, correlations are approximated.
 const MOST_RESTARTS: usize = 40_000;

@@ -1,0 +1,17 @@
+//! The figures that a single-class model gives without being solved, shared by the analytic methods and the simulator.
+
+use super::solution::{Figure, Solution};
+use crate::ir::single_class::Arrivals;
+use crate::ir::{NodeFigure, SingleClass, SystemFigure};
+
+/// The figures that exist even in an unstable model.
+pub fn enter_given(network: &SingleClass, visits: &[f64], limit: Option<Figure>, solution: &mut Solution) {
+    if let Arrivals::Stream { rate, .. } = network.arrivals {
+        solution.set(SystemFigure::ArrivalRate, Figure::exact(rate));
+        solution.set(SystemFigure::MaxArrivalRate, limit);
+    }
+    solution.set(SystemFigure::PoolSize, network.pool.size.map(|size| Figure::exact(size as f64)));
+    for (node, &visits) in visits.iter().enumerate() {
+        solution.set((node, NodeFigure::Visits), Figure::exact(visits));
+    }
+}
