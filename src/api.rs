@@ -89,7 +89,13 @@ impl Model {
             let message = "the precision must lie between 0 and 1, and the number of customers above 0";
             return Err(Error::alone(Diagnostic::new(Code::Setting, message)));
         }
-        let study = Study { program: &self.program, settings: &self.settings, options, monitor: &Unwatched };
+        let study = Study {
+            program: &self.program,
+            settings: &self.settings,
+            options,
+            monitor: &Unwatched,
+            spelling: study::as_flag,
+        };
         study.evaluate(self.compiled.clone()).map(Evaluation).map_err(Error::alone)
     }
 }

@@ -69,7 +69,13 @@ fn exercise(text: &str) -> bool {
     let compiled = Compiled { model: (&network).into(), network, source_map: Arc::new(lowered.source_map) };
     for method in [Method::Lc, Method::Refined].into_iter().filter(|_| is_quick) {
         let options = Options { method, ..Options::default() };
-        let study = Study { program: &program, settings: &[], options: &options, monitor: &Unwatched };
+        let study = Study {
+            program: &program,
+            settings: &[],
+            options: &options,
+            monitor: &Unwatched,
+            spelling: study::as_flag,
+        };
         let Ok(evaluation) = study.evaluate(compiled.clone()) else { continue };
         let shown = table::evaluation(&evaluation, evaluation.remedy(study), table::Style::default());
         assert!(!shown.contains("NaN") && !json::evaluation(&evaluation).contains("\"value\": null"), "{shown}");

@@ -158,7 +158,13 @@ impl Model {
         work: impl FnOnce(Study) -> Result<T, Diagnostic>,
     ) -> Outcome<T> {
         let progress = Progress::start();
-        let result = work(Study { program: &self.program, settings: &self.settings, options, monitor: &progress });
+        let result = work(Study {
+            program: &self.program,
+            settings: &self.settings,
+            options,
+            monitor: &progress,
+            spelling: crate::study::as_flag,
+        });
         drop(progress);
         result.map_err(|error| session.fail_in(&self.program.sources, error))
     }

@@ -49,7 +49,8 @@ pub fn run(args: Args, session: &Session) -> Outcome {
     let model = args.model.compile(&[], session)?;
     let Compiled { network, source_map, .. } = &model.compiled;
     // Only the visits are wanted, and they are the same for the smallest pool.
-    let prepared = Prepared::new(&network.with_size(1)).map_err(|error| session.fail(unsolved(error)))?;
+    let prepared =
+        Prepared::new(&network.with_size(1)).map_err(|error| session.fail(unsolved(error, crate::study::as_flag)))?;
     let detail = if args.all { Detail::EveryNode } else { Detail::Folded };
     let diagram = Diagram::new(&model.program, network, source_map, prepared.visits(), detail);
     let picture = match format {

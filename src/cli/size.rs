@@ -34,8 +34,10 @@ pub fn run(args: Args, session: &Session) -> Outcome {
     let questions: Vec<_> = args.require.iter().cloned().map(Question::Require).chain(cost).collect();
     let model = args.model.compile(&questions, session)?;
     let designs = arguments::grid(&args.vary, &model.program, session)?;
-    let (most, minimize) = (args.max.map(|most| most as usize), args.minimize.is_some());
-    let sizing = model.study(&args.method.options(), session, |study| study::size(study, &designs, most, minimize))?;
+    let objective =
+        args.minimize.map(|_| study::Objective { sense: study::Sense::Minimize, question: args.require.len() });
+    let request = study::SizeRequest { designs, most: args.max.map(|most| most as usize), objective };
+    let sizing = model.study(&args.method.options(), session, |study| study::size(study, &request))?;
     session.print(match args.output.format {
         Format::Table => table::sizing(&sizing, args.output.style(session)).into_bytes(),
         Format::Json => json::sizing(&sizing).into_bytes(),

@@ -56,9 +56,16 @@ pub fn run(args: Args, session: &Session) -> Outcome {
     let model = args.model.compile(&[], session)?;
     let grid = arguments::grid(&args.vary, &model.program, session)?;
     let (options, progress) = (args.method.options(), Progress::start());
-    let study = Study { program: &model.program, settings: &model.settings, options: &options, monitor: &progress };
+    let study = Study {
+        program: &model.program,
+        settings: &model.settings,
+        options: &options,
+        monitor: &progress,
+        spelling: crate::study::as_flag,
+    };
     let plan = |options| {
-        Sweep::plan(Study { options, ..study }, &grid).map_err(|error| session.fail_in(&model.program.sources, error))
+        Sweep::plan(Study { options, ..study }, grid.clone())
+            .map_err(|error| session.fail_in(&model.program.sources, error))
     };
     let sweep = plan(&options)?;
     let rivals = rivals(&args.against, sweep.method, &options);
@@ -74,7 +81,7 @@ pub fn run(args: Args, session: &Session) -> Outcome {
     });
     let mut run = |sweep: &Sweep, take: &mut dyn FnMut(&[Point]) -> Outcome| {
         plot.iter_mut().for_each(|plot| plot.start(sweep.method));
-        sweep.run(|points| {
+        sweep.run(study, 0..grid.points(), |points| {
             plot.iter_mut().for_each(|plot| points.iter().for_each(|point| plot.add(point)));
             take(&points)
         })

@@ -158,27 +158,30 @@ impl Dossier {
             (asked, _) => asked,
         };
         let options = Options { method, ..study.options.clone() };
-        match Sweep::plan(Study { options: &options, ..study }, &grid) {
+        match Sweep::plan(Study { options: &options, ..study }, grid.clone()) {
             Ok(sweep) if sweep.method == Method::Sim => {}
-            plan => return sample(plan),
+            plan => return sample(Study { options: &options, ..study }, plan),
         }
         let customers = SIMULATED_VISITS / (1.0 + visits.iter().sum::<f64>());
         let flow = solution.value(SystemFigure::Throughput).or(solution.value(SystemFigure::MaxArrivalRate));
         let work: f64 = network.nodes.iter().zip(visits).map(|(node, visits)| visits * node.timing.mean()).sum();
         if sparse.points() == 0 || customers < CUSTOMERS_EACH * (flow.unwrap_or(0.0) * work).max(5.0) {
             let options = Options { method: Method::Refined, ..options };
-            return Curve { is_rough: true, ..sample(Sweep::plan(Study { options: &options, ..study }, &grid)) };
+            return Curve {
+                is_rough: true,
+                ..sample(Study { options: &options, ..study }, Sweep::plan(Study { options: &options, ..study }, grid))
+            };
         }
         let customers = Some(options.customers.unwrap_or(u64::MAX).min(customers as u64));
         let options = Options { customers, ..study.options_for(Method::Sim, 0) };
-        sample(Sweep::plan(Study { options: &options, ..study }, &sparse))
+        sample(Study { options: &options, ..study }, Sweep::plan(Study { options: &options, ..study }, sparse))
     }
 }
 
-fn sample(plan: Result<Sweep, Diagnostic>) -> Curve {
+fn sample(study: Study, plan: Result<Sweep, Diagnostic>) -> Curve {
     let mut curve = Curve { method: Method::ProductForm, ..Curve::default() };
     let run = plan.and_then(|sweep| {
-        sweep.run(|points| {
+        sweep.run(study, 0..sweep.grid.points(), |points| {
             for point in points {
                 match point.result {
                     Ok(evaluation) => {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::ir::{FigurePath, Model, SingleClass};
 use crate::lower::{DisplayUnit, Program, Setting, SourceMap, Value};
-use crate::solve::{Failure, Figure, Method, Monitor, Options, Prepared, Solution, SolveError};
+use crate::solve::{Failure, Figure, Method, Monitor, Options, Prepared, Solution, SolveError, Spelling};
 use crate::source::{Code, Diagnostic, Span};
 
 /// A program, with what holds for every point of a study.
@@ -14,6 +14,8 @@ pub struct Study<'a> {
     pub settings: &'a [Setting],
     pub options: &'a Options,
     pub monitor: &'a dyn Monitor,
+    /// How the front end writes the options that advice mentions.
+    pub spelling: Spelling,
 }
 
 #[derive(Clone)]
@@ -33,6 +35,7 @@ pub struct Evaluation {
     pub warnings: Vec<String>,
     /// From the traffic equations, whatever the method.
     pub visits: Vec<f64>,
+    pub spelling: Spelling,
 }
 
 /// The model at some values of its inputs, or why it could not be evaluated there.
@@ -51,14 +54,15 @@ impl Monitor for Inner<'_> {
     }
 }
 
-fn as_flag(name: &str, value: Option<&str>) -> String {
+/// Options as the command writes them.
+pub fn as_flag(name: &str, value: Option<&str>) -> String {
     value.map_or(format!("--{name}"), |value| format!("--{name} {value}"))
 }
 
 /// A solver's refusal, as a diagnostic.
-pub fn unsolved(error: SolveError) -> Diagnostic {
+pub fn unsolved(error: SolveError, spelling: Spelling) -> Diagnostic {
     let code = if error.kind == Failure::TooLarge { Code::Limit } else { Code::Unsolved };
-    Diagnostic::new(code, error.message).help(error.help.spell(as_flag))
+    Diagnostic::new(code, error.message).help(error.help.spell(spelling))
 }
 
 impl Compiled {
@@ -100,8 +104,8 @@ impl Study<'_> {
         let (solution, visits) = with_prepared(&network, shared, |prepared| {
             Ok((prepared.solve(&network, options, self.monitor)?, prepared.visits().to_vec()))
         })?;
-        let warnings = solution.warnings.iter().map(|warning| warning.spell(as_flag)).collect();
-        Ok(Evaluation { model, warnings, network, source_map, solution, visits })
+        let warnings = solution.warnings.iter().map(|warning| warning.spell(self.spelling)).collect();
+        Ok(Evaluation { model, warnings, network, source_map, solution, visits, spelling: self.spelling })
     }
 
     /// The study's options for one method. Under `auto` a simulation keeps what is known exactly.
@@ -111,7 +115,7 @@ impl Study<'_> {
     }
 
     pub(super) fn check_interrupted(&self) -> Result<(), Diagnostic> {
-        if self.monitor.interrupted() { Err(unsolved(SolveError::interrupted())) } else { Ok(()) }
+        if self.monitor.interrupted() { Err(unsolved(SolveError::interrupted(), self.spelling)) } else { Ok(()) }
     }
 }
 
@@ -124,7 +128,7 @@ pub(super) fn with_prepared<T>(
         Some(prepared) => work(prepared),
         None => Prepared::new(network).and_then(|prepared| work(&prepared)),
     }
-    .map_err(unsolved)
+    .map_err(|error| unsolved(error, as_flag))
 }
 
 impl Evaluation {

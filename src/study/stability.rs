@@ -26,10 +26,16 @@ pub enum Remedy {
 /// The diagnostics of `soqnc check`: those of the compiler, and a warning if the model is certainly unstable.
 pub fn check(program: &Program, settings: &[Setting]) -> Lowered {
     let mut lowered = program.lower(settings);
-    let study = Study { program, settings, options: &Options::default(), monitor: &Unwatched };
+    let study =
+        Study { program, settings, options: &Options::default(), monitor: &Unwatched, spelling: super::as_flag };
     let warning = lowered.network.as_ref().and_then(|network| instability(study, network, &lowered.source_map));
     lowered.diagnostics.extend(warning);
     lowered
+}
+
+/// The warnings of [`check`] that take a solver to find.
+pub fn stability_warnings(study: Study, compiled: &super::Compiled) -> Vec<Diagnostic> {
+    instability(study, &compiled.network, &compiled.source_map).into_iter().collect()
 }
 
 fn instability(study: Study, network: &SingleClass, source_map: &SourceMap) -> Option<Diagnostic> {

@@ -9,7 +9,7 @@ use super::evaluation::{Compiled, Inner, Point, Study};
 use super::family::Family;
 use super::{Columns, Grid};
 use crate::lower::Value;
-use crate::solve::{self, Method, Options, Prepared};
+use crate::solve::{self, Method, Prepared};
 use crate::source::{Code, Diagnostic, limits, wording};
 
 /// Node figures held in memory at once. Points are handed on in batches of about this many.
@@ -19,9 +19,9 @@ const EXACT_BUDGET: f64 = 10.0;
 /// A sweep expected to take longer than this many seconds is refused.
 const LONGEST: f64 = 4.0 * 3600.0;
 
-pub struct Sweep<'a> {
-    study: Study<'a>,
-    pub grid: &'a Grid,
+#[derive(Clone)]
+pub struct Sweep {
+    pub grid: Grid,
     pub method: Method,
     /// Every figure that some point has.
     pub columns: Columns,
@@ -46,9 +46,9 @@ struct Needs {
 /// From the most exact to the most general.
 const LADDER: [Method; 4] = [Method::ProductForm, Method::Exact, Method::Refined, Method::Sim];
 
-impl<'a> Sweep<'a> {
+impl Sweep {
     /// Looks over the points to choose the method and the columns. Fails if none of them compiles.
-    pub fn plan(study: Study<'a>, grid: &'a Grid) -> Result<Self, Diagnostic> {
+    pub fn plan(study: Study, grid: Grid) -> Result<Self, Diagnostic> {
         let as_size =
             |size: f64| (size.fract() == 0.0 && (1.0..=limits::COUNT as f64).contains(&size)).then_some(size as usize);
         let sizes = grid.axes.iter().position(|axis| study.program.is_size(&axis.name)).map(|axis| {
@@ -58,15 +58,17 @@ impl<'a> Sweep<'a> {
                 grid.axes[axis].values.iter().map(|value| as_size(value.number().filter(|_| plain(value))?)).collect(),
             )
         });
-        let first = first_valid(study, grid)?;
+        let first = first_valid(study, &grid)?;
         let batch = (BATCH_NODES / first.network.nodes.len()).clamp(2, 8192);
-        let mut sweep =
-            Self { study, grid, method: study.options.method, columns: Columns::default(), first, sizes, batch };
+        let mut sweep = Self { grid, method: study.options.method, columns: Columns::default(), first, sizes, batch };
         sweep.columns.add(&sweep.first);
-        sweep.check_effort(&Needs { nodes: grid.points() * sweep.first.network.nodes.len(), ..Needs::default() })?;
-        let same_network = grid.axes.len() == 1 && sweep.sizes.is_some() && study.program.size_stands_alone();
+        sweep.check_effort(
+            study,
+            &Needs { nodes: sweep.grid.points() * sweep.first.network.nodes.len(), ..Needs::default() },
+        )?;
+        let same_network = sweep.grid.axes.len() == 1 && sweep.sizes.is_some() && study.program.size_stands_alone();
         if !same_network || matches!(sweep.method, Method::Auto | Method::Exact) {
-            let needs = sweep.survey()?;
+            let needs = sweep.survey(study)?;
             if sweep.method == Method::Auto {
                 sweep.method = match LADDER[needs.method] {
                     Method::Exact if needs.exact_seconds <= EXACT_BUDGET => Method::Exact,
@@ -80,22 +82,22 @@ impl<'a> Sweep<'a> {
                     method => method,
                 };
             }
-            sweep.check_effort(&needs)?;
+            sweep.check_effort(study, &needs)?;
         }
         Ok(sweep)
     }
 
-    fn survey(&mut self) -> Result<Needs, Diagnostic> {
+    fn survey(&mut self, study: Study) -> Result<Needs, Diagnostic> {
         let (mut needs, mut columns, mut last) =
             (Needs::default(), std::mem::take(&mut self.columns), self.first.clone());
         let mut families = FxHashMap::default();
         for start in (0..self.grid.points()).step_by(self.batch) {
-            self.study.check_interrupted()?;
+            study.check_interrupted()?;
             let points = start..self.grid.points().min(start + self.batch);
-            self.renew(&mut families, points.clone(), self.study);
+            self.renew(&mut families, points.clone(), study);
             let compile = |point| match self.member(&families, point) {
                 Some((family, size)) => family.compile(size).ok(),
-                None => self.study.compile(&self.grid.settings(point)).ok(),
+                None => study.compile(&self.grid.settings(point)).ok(),
             };
             for compiled in points.into_par_iter().filter_map(compile).collect::<Vec<_>>() {
                 self.note_needs(&compiled, &mut needs);
@@ -122,14 +124,12 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    fn check_effort(&self, needs: &Needs) -> Result<(), Diagnostic> {
+    fn check_effort(&self, study: Study, needs: &Needs) -> Result<(), Diagnostic> {
         let points = self.grid.points() as f64;
         let largest = self.largest_size().or(self.first.network.pool.size).unwrap_or(1) as f64;
-        let is_shared = self.sizes.is_some() && self.study.program.size_stands_alone();
+        let is_shared = self.sizes.is_some() && study.program.size_stands_alone();
         let seconds = match self.method {
-            Method::Sim => {
-                points * self.study.options.customers.map_or(1.0, |customers| customers as f64 * 1e-7 + 0.01)
-            }
+            Method::Sim => points * study.options.customers.map_or(1.0, |customers| customers as f64 * 1e-7 + 0.01),
             Method::Exact => needs.exact_seconds,
             _ => needs.nodes as f64 * (1e-6 + 2e-9 * if is_shared { largest.sqrt() } else { largest }),
         };
@@ -151,17 +151,23 @@ impl<'a> Sweep<'a> {
 
     /// Evaluates the points, and hands them to `take` in order, a batch at a time. An interruption
     /// ends the sweep after the points that were finished in a row.
-    pub fn run<E>(&self, mut take: impl FnMut(Vec<Point>) -> Result<(), E>) -> Result<(), E> {
-        let (monitor, total, done) = (self.study.monitor, self.grid.points(), AtomicUsize::new(0));
-        let study = Study { monitor: &Inner(monitor), ..self.study };
+    pub fn run<E>(
+        &self,
+        study: Study,
+        points: std::ops::Range<usize>,
+        mut take: impl FnMut(Vec<Point>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (monitor, total, done) = (study.monitor, points.len(), AtomicUsize::new(0));
+        let end = points.end.min(self.grid.points());
+        let study = Study { monitor: &Inner(monitor), ..study };
         // Points that differ only in their arrivals or measures share the first one's convolution.
         let shared = if self.sizes.is_none() { Prepared::new(&self.first.network).ok() } else { None };
         let mut families = FxHashMap::default();
-        for start in (0..total).step_by(self.batch) {
-            let points = start..total.min(start + self.batch);
+        for start in (points.start..end).step_by(self.batch) {
+            let points = start..end.min(start + self.batch);
             self.renew(&mut families, points.clone(), study);
             let evaluate = |point: usize| {
-                let (at, options) = (self.grid.settings(point), self.options(point));
+                let (at, options) = (self.grid.settings(point), study.options_for(self.method, point as u64));
                 let result = match self.member(&families, point) {
                     _ if monitor.interrupted() => return None,
                     Some((family, size)) => family.evaluate(size, &options),
@@ -178,10 +184,6 @@ impl<'a> Sweep<'a> {
             }
         }
         Ok(())
-    }
-
-    fn options(&self, point: usize) -> Options {
-        self.study.options_for(self.method, point as u64)
     }
 
     fn largest_size(&self) -> Option<usize> {

@@ -38,8 +38,31 @@ pub struct Sizing {
     pub notes: Vec<String>,
 }
 
-/// With `minimize`, the program's first probe is what a design costs; otherwise its pool size is.
-pub fn size(outer: Study, designs: &Grid, most: Option<usize>, minimize: bool) -> Result<Sizing, Diagnostic> {
+/// What `size` is asked.
+#[derive(Debug, Clone, Default)]
+pub struct SizeRequest {
+    /// The inputs to vary. An axis named `staff[*]` makes each entry of that list a decision.
+    pub designs: Grid,
+    /// The largest pool to try; picked from the model if absent.
+    pub most: Option<usize>,
+    pub objective: Option<Objective>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Objective {
+    pub sense: Sense,
+    /// The probe with the expression, as an index into the questions that the program was loaded with.
+    pub question: usize,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sense {
+    Minimize,
+    Maximize,
+}
+
+pub fn size(outer: Study, request: &SizeRequest) -> Result<Sizing, Diagnostic> {
+    let (designs, most, minimize) = (&request.designs, request.most, request.objective.is_some());
     let study = Study { monitor: &Inner(outer.monitor), ..outer };
     if let Some(axis) = designs.axes.iter().find(|axis| study.program.is_size(&axis.name)) {
         let message = format!("`size` varies {} by itself", wording::quoted(&axis.name));
