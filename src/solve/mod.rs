@@ -19,6 +19,7 @@ pub use error::{Failure, SolveError};
 pub use matrix::Matrix;
 pub use message::{Message, Spelling};
 pub use options::{Engine, Method, Monitor, Options, Unwatched};
+pub use root::Bracket;
 pub use single_class::choice::{choose, exact_cost, methods};
 pub use single_class::prepared::Prepared;
 pub use solution::{Basis, Evidence, Figure, Outcome, Simulation, Solution};
