@@ -52,7 +52,7 @@ pub fn run(args: Args, session: &Session) -> Outcome {
     let prepared =
         Prepared::new(&network.with_size(1)).map_err(|error| session.fail(unsolved(error, crate::study::as_flag)))?;
     let detail = if args.all { Detail::EveryNode } else { Detail::Folded };
-    let diagram = Diagram::new(&model.program, network, source_map, prepared.visits(), detail);
+    let diagram = Diagram::new(&model.program, &model.compiled.model, source_map, prepared.visits(), detail);
     let picture = match format {
         Format::Svg if diagram.items.len() > graph::MOST_ITEMS || diagram.links.len() > graph::MOST_LINKS => {
             let message = format!(

@@ -14,5 +14,5 @@ pub struct Args {
 }
 
 pub fn run(args: Args, session: &Session) -> Outcome {
-    session.print(json::network(&args.model.compile(&[], session)?.compiled.network))
+    session.print(json::model(&args.model.compile(&[], session)?.compiled.model))
 }

@@ -3,6 +3,7 @@
 use ::csv::Writer;
 use serde::Serialize;
 
+use super::stability::{Stability, Verdict};
 use crate::lower::Value;
 use crate::solve::Figure;
 use crate::study::{Columns, Comparison, Compiled, Evaluation, Point};
@@ -49,8 +50,8 @@ impl Rows {
 
 fn columns_of<'a>(evaluations: impl IntoIterator<Item = &'a Evaluation>) -> Columns {
     let mut columns = Columns::default();
-    for Evaluation { network, source_map, .. } in evaluations {
-        columns.add(&Compiled { model: network.into(), network: network.clone(), source_map: source_map.clone() });
+    for Evaluation { model, network, source_map, .. } in evaluations {
+        columns.add(&Compiled { model: model.clone(), network: network.clone(), source_map: source_map.clone() });
     }
     columns
 }
@@ -72,7 +73,8 @@ fn long(evaluations: &[&Evaluation], with_method: bool) -> Vec<u8> {
                     .skip(skip),
             );
         };
-        row("stable", Cell::Whole(solution.stable.into()), "", None);
+        let doubt = Some(Stability::of(solution).verdict).filter(|&verdict| verdict == Verdict::Undecided);
+        row("stable", Cell::Whole(solution.stable.into()), doubt.map_or("", Verdict::word), None);
         for (column, figure) in columns.list.iter().zip(figures(&columns, evaluation)) {
             let Some(figure) = figure else { continue };
             row(
@@ -82,7 +84,7 @@ fn long(evaluations: &[&Evaluation], with_method: bool) -> Vec<u8> {
                 figure.half_width,
             );
         }
-        for (requirement, outcome) in evaluation.network.requirements.iter().zip(&solution.requirements) {
+        for (requirement, outcome) in evaluation.model.requirements.iter().zip(&solution.requirements) {
             row(&format!("require {}", requirement.text), Cell::Whole(outcome.met.into()), "", None);
         }
     }
@@ -130,7 +132,11 @@ impl Wide {
         for point in points {
             let (figures, status): (Vec<_>, _) = match &point.result {
                 Ok(evaluation @ Evaluation { solution, .. }) => {
-                    let reason = if solution.stable { evaluation.warnings.join("; ") } else { "unstable".into() };
+                    let reason = match Stability::of(solution).verdict {
+                        Verdict::Stable => evaluation.warnings.join("; "),
+                        Verdict::Unstable => "unstable".into(),
+                        Verdict::Undecided => "too close to call".into(),
+                    };
                     let status =
                         [text(solution.method), text(solution.stable), text(solution.is_satisfactory()), text(reason)];
                     (figures(&self.columns, evaluation).collect(), status)

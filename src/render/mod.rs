@@ -8,6 +8,9 @@ mod markup;
 mod numbers;
 pub mod plot;
 pub mod report;
+mod scopes;
+mod shape;
+pub mod stability;
 pub mod table;
 pub mod verdict;
 

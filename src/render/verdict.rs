@@ -1,8 +1,8 @@
 //! What an evaluation comes to, in plain sentences. The table and the report both lead with these.
 
-use super::Numbers;
-use super::numbers::significant;
-use crate::ir::single_class::Shape;
+use super::numbers::{Numbers, significant};
+use super::shape::{self, Shape};
+use super::stability::{Stability, Verdict};
 use crate::ir::{FigurePath, NodeFigure, SystemFigure, Term};
 use crate::solve::{Basis, Figure};
 use crate::source::wording;
@@ -33,10 +33,10 @@ pub fn findings(evaluation: &Evaluation, remedy: Option<Remedy>) -> Vec<Finding>
         });
     } else if let Some((node, Some(busy))) = evaluation.bottleneck() {
         let busy = shown(evaluation, (node, NodeFigure::Utilization).into(), busy);
-        let text = format!("{}, busy {busy} of the time.", evaluation.network.nodes[node].name);
+        let text = format!("{}, busy {busy} of the time.", evaluation.model.nodes[node].name);
         findings.push(Finding { tone: Tone::Plain, lead: "Bottleneck:", text });
     }
-    findings.extend((0..evaluation.network.requirements.len()).map(|index| requirement(evaluation, index)));
+    findings.extend((0..evaluation.model.requirements.len()).map(|index| requirement(evaluation, index)));
     findings
 }
 
@@ -57,21 +57,25 @@ pub fn stability(evaluation: &Evaluation) -> Finding {
             shown(evaluation, SystemFigure::PoolUtilization.into(), Figure::new(rate / limit.value, basis))
         },
     );
-    // The simulator gives its likelier verdict, but no waits, when it cannot tell the limit from the arrivals.
-    let is_undecided = solution.stable && solution.get(SystemFigure::Response).is_none();
-    let (tone, lead, text) = match (evaluation.network.shape(), load) {
+    let is_undecided = Stability::of(solution).verdict == Verdict::Undecided;
+    let (tone, lead, text) = match (Shape::of(&evaluation.model), load) {
         (_, Some(_)) if is_undecided => {
             (Tone::Bad, "Too close to call:", format!("arrivals of {rate} are at the limit of {limit}."))
+        }
+        _ if is_undecided => {
+            (Tone::Bad, "Too close to call:", format!("the model may not keep up with arrivals of {rate}."))
         }
         (_, Some(load)) if !solution.stable => {
             (Tone::Bad, "Unstable:", format!("arrivals of {rate} are {load} of the limit of {limit}."))
         }
         _ if !solution.stable => (Tone::Bad, "Unstable:", format!("the model cannot keep up with arrivals of {rate}.")),
-        (Shape::Closed { size }, _) => {
-            let text = format!("{size} {} serve {}.", evaluation.network.pool.name, text(SystemFigure::Throughput));
+        (Shape::Closed, _) => {
+            let size = evaluation.model.pool_size().map_or("the".into(), |size| size.to_string());
+            let text =
+                format!("{size} {} serve {}.", shape::resources(&evaluation.model), text(SystemFigure::Throughput));
             (Tone::Good, "Closed network:", text)
         }
-        (Shape::SemiOpen { backlog: Some(_), .. }, _) => (
+        (Shape::SemiOpen { backlog: Some(_) }, _) => (
             Tone::Good,
             "Stable:",
             format!("of arrivals of {rate}, {} are lost; at most {limit} can be served.", text(SystemFigure::PLost)),
@@ -83,9 +87,9 @@ pub fn stability(evaluation: &Evaluation) -> Finding {
 }
 
 pub fn requirement(evaluation: &Evaluation, index: usize) -> Finding {
-    let (requirement, outcome) = (&evaluation.network.requirements[index], evaluation.solution.requirements[index]);
+    let (requirement, outcome) = (&evaluation.model.requirements[index], evaluation.solution.requirements[index]);
     let reading = evaluation.source_map.requirements[index];
-    let is_constant = |term: usize| matches!(evaluation.network.terms[term], Term::Constant(_));
+    let is_constant = |term: usize| matches!(evaluation.model.terms[term], Term::Constant(_));
     let side = |figure| Numbers(evaluation.source_map.units).figure(figure, reading);
     let found = match outcome.left.zip(outcome.right) {
         None if evaluation.solution.stable => " (it has no value)".into(),

@@ -52,7 +52,7 @@ struct Problem<'a> {
 #[derive(Default)]
 struct Body {
     pieces: Vec<usize>,
-    source_map: BTreeMap<usize, [f64; 2]>,
+    outline: BTreeMap<usize, [f64; 2]>,
 }
 
 /// `title_widths` is the room that each group needs left of the links that enter it from above.
@@ -148,7 +148,7 @@ impl<'a> Problem<'a> {
             let (mut left, mut right) = (f64::MAX, f64::MIN);
             for (body, shift) in bodies.iter().zip(shifts) {
                 body.pieces.iter().for_each(|&piece| self.shift(piece, shift, &mut columns.x));
-                body.source_map
+                body.outline
                     .values()
                     .for_each(|room| (left, right) = (left.min(room[0] + shift), right.max(room[1] + shift)));
             }
@@ -181,28 +181,28 @@ impl<'a> Problem<'a> {
         let (pieces, steps, _) = &self.boxes[index];
         let body = |(position, &piece): (usize, &usize)| {
             body_of[piece] = position;
-            let source_map = match piece.checked_sub(self.layers.cells.len()) {
+            let outline = match piece.checked_sub(self.layers.cells.len()) {
                 Some(group) => {
                     self.layers.spans[group].clone().map(|row| (row, [0.0, columns.widths[group]])).collect()
                 }
                 None => [&self.layers.cells[piece]].map(|cell| (cell.row, [-cell.reach[0], cell.reach[1]])).into(),
             };
-            Body { pieces: vec![piece], source_map }
+            Body { pieces: vec![piece], outline }
         };
         let mut bodies: Vec<_> = pieces.iter().enumerate().map(body).collect();
         for step in steps.iter().filter(|step| step.is_tight) {
             let [kept, moved] = step.pieces.map(|piece| body_of[piece]);
             let by = columns.x[step.cells[0]] - columns.x[step.cells[1]];
             let is_clear = |(row, room): (&usize, &[f64; 2])| {
-                let other = bodies[kept].source_map.get(row);
+                let other = bodies[kept].outline.get(row);
                 other.is_none_or(|other| room[0] + by >= other[1] + GAP / 2.0 || room[1] + by <= other[0] - GAP / 2.0)
             };
-            if kept == moved || !bodies[moved].source_map.iter().all(is_clear) {
+            if kept == moved || !bodies[moved].outline.iter().all(is_clear) {
                 continue;
             }
-            let Body { pieces, source_map } = std::mem::take(&mut bodies[moved]);
-            for (row, [left, right]) in source_map {
-                let room = bodies[kept].source_map.entry(row).or_insert([f64::MAX, f64::MIN]);
+            let Body { pieces, outline } = std::mem::take(&mut bodies[moved]);
+            for (row, [left, right]) in outline {
+                let room = bodies[kept].outline.entry(row).or_insert([f64::MAX, f64::MIN]);
                 *room = [room[0].min(left + by), room[1].max(right + by)];
             }
             for &piece in &pieces {
@@ -218,7 +218,7 @@ impl<'a> Problem<'a> {
     fn relax(&self, index: usize, bodies: &[Body], body_of: &[usize], columns: &mut Columns) -> Vec<f64> {
         let (mut distances, mut last) = (BTreeMap::new(), BTreeMap::new());
         for (right, body) in bodies.iter().enumerate() {
-            for (&row, room) in &body.source_map {
+            for (&row, room) in &body.outline {
                 if let Some((left, edge)) = last.insert(row, (right, room[1])) {
                     let distance = distances.entry((left, right)).or_insert(f64::MIN);
                     *distance = f64::max(*distance, edge + GAP - room[0]);

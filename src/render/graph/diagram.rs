@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fold::{self, Bundle, Likeness};
-use crate::ir::SingleClass;
-use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Place};
+use crate::ir::{Arrivals, Capacity, Discipline, Model, Node, Place};
 use crate::lower::{DisplayUnit, Program, SourceMap};
 use crate::render::Numbers;
 use crate::render::numbers::significant;
+use crate::render::shape::{mean_service, top_speed};
 use crate::source::wording;
 use crate::syntax::Dimension;
 
@@ -85,9 +85,11 @@ pub struct Diagram {
 
 /// How a node serves, in the words of the language.
 pub fn kind_of(node: &Node) -> String {
-    let word = ["fcfs", "ps", "delay"][node.discipline as usize];
+    let word = node.discipline.keyword();
     match node.capacity {
-        Capacity::Servers(servers @ 2..) => format!("{word}, {}", wording::counted(servers, "server")),
+        Capacity::Servers(crate::ir::Scheduled::Constant(servers @ 2..)) => {
+            format!("{word}, {}", wording::counted(servers, "server"))
+        }
         Capacity::Speedup(_) => format!("{word}, speedup"),
         _ => word.into(),
     }
@@ -101,26 +103,21 @@ impl Item {
 
 impl Diagram {
     /// `visits` weighs the routes of nodes that are drawn as one.
-    pub fn new(
-        program: &Program,
-        network: &SingleClass,
-        source_map: &SourceMap,
-        visits: &[f64],
-        detail: Detail,
-    ) -> Self {
-        let work =
-            |node: usize| visits[node] * network.nodes[node].timing.mean() / network.nodes[node].speed(usize::MAX);
+    pub fn new(program: &Program, model: &Model, source_map: &SourceMap, visits: &[f64], detail: Detail) -> Self {
+        let work = |node: usize| {
+            visits[node] * mean_service(&model.nodes[node]) / top_speed(&model.nodes[node]).unwrap_or(f64::MAX)
+        };
         let (bundles, likeness) = match detail {
-            Detail::Folded => fold::folded(network, source_map, work),
-            Detail::EveryNode => fold::unfolded(network, source_map),
+            Detail::Folded => fold::folded(model, source_map, work),
+            Detail::EveryNode => fold::unfolded(model, source_map),
         };
         let (mut diagram, numbers) = (Self::default(), Numbers(source_map.units));
-        let pool = diagram.add_ends(network, numbers);
+        let pool = diagram.add_ends(model, numbers);
         let groups = diagram.add_groups(source_map, &bundles, likeness);
-        let mut item_of = vec![0; network.nodes.len()];
+        let mut item_of = vec![0; model.nodes.len()];
         for bundle in bundles {
             bundle.nodes.iter().for_each(|&node| item_of[node] = diagram.items.len());
-            let mut item = describe(&bundle, network, source_map, numbers);
+            let mut item = describe(&bundle, model, source_map, numbers);
             let symbol =
                 program.symbols.at(source_map.nodes[bundle.nodes[0]].span).filter(|_| item.kind != Kind::Folded);
             let comment = symbol.and_then(|symbol| program.symbols.get(symbol).doc.as_deref());
@@ -132,10 +129,10 @@ impl Diagram {
         if diagram.items.iter().any(|item| item.nodes.len() > 1) {
             diagram.notes.push(format!(
                 "The {} are folded: a stack stands for several, and its shares are of all their traffic together.",
-                wording::counted(network.nodes.len(), "node")
+                wording::counted(model.nodes.len(), "node")
             ));
         }
-        let flows = diagram.add_links(network, visits, &item_of, pool);
+        let flows = diagram.add_links(model, visits, &item_of, pool);
         if detail == Detail::Folded {
             diagram.thin(&flows);
         }
@@ -143,21 +140,22 @@ impl Diagram {
     }
 
     /// Adds the items that are not nodes. Returns those that stand for the pool as a source and as a target.
-    fn add_ends(&mut self, network: &SingleClass, numbers: Numbers) -> [usize; 2] {
-        let arrivals = match network.arrivals {
-            Arrivals::Saturated => "always one waiting".into(),
+    fn add_ends(&mut self, model: &Model, numbers: Numbers) -> [usize; 2] {
+        let arrivals = match &model.sources[0].arrivals {
+            Arrivals::Saturated { .. } => "always one waiting".into(),
             Arrivals::Stream { rate, .. } => {
-                format!("{} arrive", numbers.value(rate, DisplayUnit { dimension: Dimension::RATE, unit: None }))
+                format!("{} arrive", numbers.value(rate.at(0), DisplayUnit { dimension: Dimension::RATE, unit: None }))
             }
         };
-        let Some(size) = network.pool.size else {
+        let pool = &model.pools[model.sources[0].pool];
+        let Some(size) = pool.size.as_ref().map(|size| size.at(0)) else {
             self.items =
                 vec![Item::new(Kind::Outside, "customers", arrivals), Item::new(Kind::Exit, "done", "".into())];
             return [0, 1];
         };
-        let room = network.pool.backlog.map_or(String::new(), |room| format!(", room for {}", wording::grouped(room)));
+        let room = pool.backlog.map_or(String::new(), |room| format!(", room for {}", wording::grouped(room)));
         self.items.push(Item::new(Kind::Outside, "external queue", arrivals + &room));
-        self.items.push(Item::new(Kind::Pool, &network.pool.name, format!("pool of {}", wording::grouped(size))));
+        self.items.push(Item::new(Kind::Pool, &pool.name, format!("pool of {}", wording::grouped(size))));
         self.links.push(Link { from: 0, to: 1, share: 1.0, label: String::new() });
         [1, 1]
     }
@@ -192,11 +190,14 @@ impl Diagram {
     }
 
     /// Adds the routes between items. Returns the traffic on each link.
-    fn add_links(&mut self, network: &SingleClass, visits: &[f64], item_of: &[usize], pool: [usize; 2]) -> Vec<f64> {
+    fn add_links(&mut self, model: &Model, visits: &[f64], item_of: &[usize], pool: [usize; 2]) -> Vec<f64> {
         let (mut sums, mut totals) = (BTreeMap::<_, (f64, bool)>::new(), vec![0.0; self.items.len()]);
-        for route in network.routes.iter() {
-            let (from, traffic) = match route.from {
-                Place::Pool => (pool[0], 1.0),
+        for (table, route) in
+            model.routing.iter().flat_map(|table| table.routes.iter().map(move |route| (table, route)))
+        {
+            let (from, traffic) = match table.from {
+                Place::Fork(_) | Place::Join(_) | Place::Junction(_) => continue,
+                Place::Pool(_) => (pool[0], 1.0),
                 // The routes of a node without traffic still have their shares.
                 Place::Node(node) => (item_of[node], visits[node].max(1e-200)),
             };
@@ -204,7 +205,7 @@ impl Diagram {
             if from != to || self.items[from].kind != Kind::Folded {
                 let (flow, is_onward) = sums.entry((from, to)).or_default();
                 *flow += traffic * route.probability;
-                *is_onward |= from == to && route.from != route.to;
+                *is_onward |= from == to && table.from != route.to;
                 totals[from] += traffic * route.probability;
             }
         }
@@ -240,10 +241,10 @@ impl Diagram {
     }
 }
 
-fn describe(bundle: &Bundle, network: &SingleClass, source_map: &SourceMap, numbers: Numbers) -> Item {
+fn describe(bundle: &Bundle, model: &Model, source_map: &SourceMap, numbers: Numbers) -> Item {
     let (name, count) = (last_part(&bundle.name), bundle.nodes.len());
-    let nodes = || bundle.nodes.iter().map(|&node| &network.nodes[node]);
-    let first = &network.nodes[bundle.nodes[0]];
+    let nodes = || bundle.nodes.iter().map(|&node| &model.nodes[node]);
+    let first = &model.nodes[bundle.nodes[0]];
     if let Some(whole) = bundle.whole {
         let detail = format!("{}, {}", source_map.placements[whole].layout, wording::counted(count, "node"));
         return Item::new(Kind::Folded, name, detail);
@@ -258,7 +259,7 @@ fn describe(bundle: &Bundle, network: &SingleClass, source_map: &SourceMap, numb
         );
     }
     let time = |mean: f64| numbers.value(mean, DisplayUnit { dimension: Dimension::TIME, unit: None });
-    let means = || nodes().map(|node| node.timing.mean());
+    let means = || nodes().map(|node| mean_service(node));
     let (least, most) = (time(means().fold(f64::MAX, f64::min)), time(means().fold(0.0, f64::max)));
     let times = if least == most { most } else { format!("{least} to {most}") };
     let is_even = nodes().all(|node| (node.discipline, &node.capacity) == (first.discipline, &first.capacity));

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::SingleClass;
+use crate::ir::Model;
 use crate::lower::SourceMap;
 
 const MOST_ITEMS: usize = 28;
@@ -55,21 +55,21 @@ impl Likeness {
 }
 
 /// Every node for itself.
-pub fn unfolded(network: &SingleClass, source_map: &SourceMap) -> (Vec<Bundle>, Likeness) {
-    (bundles(network, source_map, Likeness::Same, usize::MAX), Likeness::Same)
+pub fn unfolded(model: &Model, source_map: &SourceMap) -> (Vec<Bundle>, Likeness) {
+    (bundles(model, source_map, Likeness::Same, usize::MAX), Likeness::Same)
 }
 
 /// The least folding that fits: none, then copies, then placements from the inside out, then all but
 /// the bundles of most `weight`.
-pub fn folded(network: &SingleClass, source_map: &SourceMap, weight: impl Fn(usize) -> f64) -> (Vec<Bundle>, Likeness) {
-    let is_narrow = network.routes.chunk_by(|a, b| a.from == b.from).all(|routes| routes.len() <= MOST_ABREAST);
-    if network.nodes.len() <= MOST_ITEMS && is_narrow {
-        return unfolded(network, source_map);
+pub fn folded(model: &Model, source_map: &SourceMap, weight: impl Fn(usize) -> f64) -> (Vec<Bundle>, Likeness) {
+    let is_narrow = model.routing.iter().all(|table| table.routes.len() <= MOST_ABREAST);
+    if model.nodes.len() <= MOST_ITEMS && is_narrow {
+        return unfolded(model, source_map);
     }
     let mut last = Vec::new();
     for depth in (0..=if source_map.placements.is_empty() { 0 } else { DEEPEST }).rev() {
         for likeness in [Likeness::Copies, Likeness::Numbered] {
-            last = bundles(network, source_map, likeness, depth);
+            last = bundles(model, source_map, likeness, depth);
             if last.len() <= MOST_ITEMS {
                 return (last, likeness);
             }
@@ -84,7 +84,7 @@ pub fn folded(network: &SingleClass, source_map: &SourceMap, weight: impl Fn(usi
 }
 
 /// Placements inside `depth` others are closed, and whatever is alike is one.
-fn bundles(network: &SingleClass, source_map: &SourceMap, likeness: Likeness, depth: usize) -> Vec<Bundle> {
+fn bundles(model: &Model, source_map: &SourceMap, likeness: Likeness, depth: usize) -> Vec<Bundle> {
     // For each placement, its depth and the closed placement that it is, or is in.
     let mut closed: Vec<(usize, Option<usize>)> = Vec::new();
     for (index, placement) in source_map.placements.iter().enumerate() {
@@ -96,7 +96,7 @@ fn bundles(network: &SingleClass, source_map: &SourceMap, likeness: Likeness, de
         let whole = site.placement.and_then(|placement| closed[placement].1);
         let (name, around) = match whole {
             Some(whole) => (&source_map.placements[whole].name, source_map.placements[whole].parent),
-            None => (&network.nodes[node].name, site.placement),
+            None => (&model.nodes[node].name, site.placement),
         };
         let position = *positions.entry((likeness.key(name), whole.is_some())).or_insert_with(|| {
             bundles.push(Bundle { name: name.clone(), nodes: Vec::new(), around, whole });

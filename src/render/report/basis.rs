@@ -1,18 +1,21 @@
 //! What the report's figures rest on: the model's assumptions, the method's accuracy, and the inputs.
 
 use super::{MOST_ROWS, Page};
-use crate::ir::single_class::{Arrivals, Shape};
+use crate::ir::Arrivals;
 use crate::lower::{Program, SymbolKind};
 use crate::render::numbers::significant;
+use crate::render::shape::{self, Shape};
 use crate::render::verdict;
 use crate::solve::Method;
 use crate::source::wording;
 use crate::study::Evaluation;
 
 pub fn assumptions(page: &mut Page, evaluation: &Evaluation) {
-    let network = &evaluation.network;
-    let arrivals = match &network.arrivals {
-        Arrivals::Saturated => "A customer is always waiting, so a resource never stands idle in the pool.".into(),
+    let model = &evaluation.model;
+    let arrivals = match &model.sources[0].arrivals {
+        Arrivals::Saturated { .. } => {
+            "A customer is always waiting, so a resource never stands idle in the pool.".into()
+        }
         Arrivals::Stream { gap, .. } if gap.is_exponential() => {
             "Customers arrive one by one and at random, as a Poisson stream.".into()
         }
@@ -21,22 +24,22 @@ pub fn assumptions(page: &mut Page, evaluation: &Evaluation) {
             significant(gap.scv().sqrt(), 3)
         ),
     };
-    let held = format!("Each customer holds one of the {} from start to finish.", network.pool.name);
-    let pool = match network.shape() {
-        Shape::Open { .. } => "No pool limits how many customers are inside.".into(),
-        Shape::Closed { .. } => held,
-        Shape::SemiOpen { backlog: None, .. } => {
+    let held = format!("Each customer holds one of the {} from start to finish.", shape::resources(model));
+    let pool = match Shape::of(model) {
+        Shape::Open => "No pool limits how many customers are inside.".into(),
+        Shape::Closed => held,
+        Shape::SemiOpen { backlog: None } => {
             format!("{held} When none is free, customers wait in turn, and none gives up.")
         }
-        Shape::SemiOpen { backlog: Some(0), .. } => format!("{held} A customer who finds none free is lost."),
-        Shape::SemiOpen { backlog: Some(room), .. } => {
+        Shape::SemiOpen { backlog: Some(0) } => format!("{held} A customer who finds none free is lost."),
+        Shape::SemiOpen { backlog: Some(room) } => {
             format!("{held} When none is free, up to {room} wait in turn, and any more are lost.")
         }
     };
-    let general = network.nodes.iter().filter(|node| !node.timing.is_exponential()).count();
+    let general = model.nodes.iter().filter(|node| node.service.values().any(|time| !time.is_exponential())).count();
     let times = match general {
         0 => "All service and travel times are exponential: their standard deviation equals their mean.".into(),
-        _ if general == network.nodes.len() => {
+        _ if general == model.nodes.len() => {
             "Service and travel times have the distributions that the model gives.".into()
         }
         _ => format!(

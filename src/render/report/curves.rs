@@ -2,12 +2,12 @@
 
 use super::Page;
 use super::summary::label;
-use crate::ir::single_class::Shape;
 use crate::ir::{FigureKey, FigurePath, SystemFigure, Term};
 use crate::lower::DisplayUnit;
 use crate::render::Numbers;
 use crate::render::markup::PALETTE;
 use crate::render::plot::{Axis, Chart, Mark, Series};
+use crate::render::shape::{self, Shape};
 use crate::solve::{Basis, Figure, Method, keeps_up};
 use crate::study::{Curve, Dossier, Evaluation, Sample};
 
@@ -34,8 +34,8 @@ struct Target {
 }
 
 fn targets(evaluation: &Evaluation) -> impl Iterator<Item = Target> {
-    let terms = &evaluation.network.terms;
-    let requirements = evaluation.network.requirements.iter().enumerate().take(Sample::REQUIREMENTS);
+    let terms = &evaluation.model.terms;
+    let requirements = evaluation.model.requirements.iter().enumerate().take(Sample::REQUIREMENTS);
     requirements.filter_map(|(index, requirement)| match (&terms[requirement.left], &terms[requirement.right]) {
         (Term::Constant(_), Term::Constant(_)) => None,
         (_, &Term::Constant(level)) => Some(Target { index, term: requirement.left, is_left: true, level }),
@@ -91,8 +91,8 @@ impl Along<'_> {
 
     /// A chart for each of `figures`, and for each requirement on something else.
     fn charts(&self, figures: &[SystemFigure]) -> Vec<Chart> {
-        let (network, numbers) = (&self.evaluation.network, self.numbers());
-        let is_on = |target: &Target, figure: SystemFigure| network.terms[target.term] == Term::Figure(figure.into());
+        let (model, numbers) = (&self.evaluation.model, self.numbers());
+        let is_on = |target: &Target, figure: SystemFigure| model.terms[target.term] == Term::Figure(figure.into());
         let rule = |target: &Target, reading| {
             (format!("required: {}", numbers.value(target.level, reading)), numbers.express(target.level, reading))
         };
@@ -106,16 +106,14 @@ impl Along<'_> {
         let others = targets(self.evaluation).filter(|target| !figures.iter().any(|&figure| is_on(target, figure)));
         let of_requirements = others.filter_map(|target| {
             let reading = self.evaluation.source_map.requirements[target.index];
-            let title = match (
-                &network.terms[target.term],
-                network.measures.iter().find(|measure| measure.term == target.term),
-            ) {
-                (_, Some(measure)) => measure.name.clone(),
-                (&Term::Figure(FigureKey { path: FigurePath::System(figure), .. }), _) => {
-                    label(self.evaluation, figure)
-                }
-                _ => network.requirements[target.index].text.clone(),
-            };
+            let title =
+                match (&model.terms[target.term], model.measures.iter().find(|measure| measure.term == target.term)) {
+                    (_, Some(measure)) => measure.name.clone(),
+                    (&Term::Figure(FigureKey { path: FigurePath::System(figure), .. }), _) => {
+                        label(self.evaluation, figure)
+                    }
+                    _ => model.requirements[target.index].text.clone(),
+                };
             let side = |sample: &Sample| {
                 let outcome = sample.requirements.get(target.index)?;
                 if target.is_left { outcome.left } else { outcome.right }
@@ -128,7 +126,7 @@ impl Along<'_> {
     /// The charts of the leading figures, and of one more if the last row would have a gap after so
     /// many `others`.
     fn leading_charts(&self, others: usize) -> Vec<Chart> {
-        let figures = leading(self.evaluation.network.shape());
+        let figures = leading(Shape::of(&self.evaluation.model));
         let extras = [SystemFigure::Response, SystemFigure::PoolUtilization];
         let extras = extras.into_iter().filter(|extra| !figures.contains(extra));
         let choices = [figures.to_vec()].into_iter().chain(extras.map(|extra| [figures, &[extra]].concat()));
@@ -163,27 +161,29 @@ impl Along<'_> {
 /// The figures that show best how a model of this shape copes.
 fn leading(shape: Shape) -> &'static [SystemFigure] {
     match shape {
-        Shape::Closed { .. } => &[SystemFigure::Throughput, SystemFigure::Response],
-        Shape::Open { .. } => &[SystemFigure::Response],
-        Shape::SemiOpen { backlog: None, .. } => &[SystemFigure::ExternalWait],
-        Shape::SemiOpen { backlog: Some(0), .. } => &[SystemFigure::PLost],
+        Shape::Closed => &[SystemFigure::Throughput, SystemFigure::Response],
+        Shape::Open => &[SystemFigure::Response],
+        Shape::SemiOpen { backlog: None } => &[SystemFigure::ExternalWait],
+        Shape::SemiOpen { backlog: Some(0) } => &[SystemFigure::PLost],
         Shape::SemiOpen { .. } => &[SystemFigure::PLost, SystemFigure::ExternalWait],
     }
 }
 
 pub fn by_size(page: &mut Page, Dossier { evaluation, limits, by_size, .. }: &Dossier) {
-    let (network, solution) = (&evaluation.network, &evaluation.solution);
-    let Some(size) = network.pool.size else { return };
+    let (model, solution) = (&evaluation.model, &evaluation.solution);
+    let Some(size) = model.pool_size() else { return };
     let along = Along {
         evaluation,
         curve: by_size,
-        title: &network.pool.name,
+        title: shape::resources(model),
         reading: DisplayUnit::default(),
         own: size as f64,
     };
     let mut charts = along.leading_charts(usize::from(!limits.is_empty()));
-    let mut text = format!("The model has {size} {}.", network.pool.name);
-    if let Shape::SemiOpen { rate, backlog, .. } = network.shape() {
+    let mut text = format!("The model has {size} {}.", shape::resources(model));
+    if let (Shape::SemiOpen { backlog }, Some(rate)) = (Shape::of(model), solution.value(SystemFigure::ArrivalRate))
+        && !limits.is_empty()
+    {
         let (limit, numbers) = (SystemFigure::MaxArrivalRate, along.numbers());
         let (reading, points) =
             (DisplayUnit::of(limit.into()), limits.iter().map(|&(size, limit)| (size, Some(limit))));
@@ -207,20 +207,20 @@ pub fn by_size(page: &mut Page, Dossier { evaluation, limits, by_size, .. }: &Do
         }
         charts.push(chart);
     }
-    page.section("pool", &format!("With more or fewer {}", network.pool.name), |page| {
+    page.section("pool", &format!("With more or fewer {}", shape::resources(model)), |page| {
         page.text("p", &text);
         along.show(page, &charts);
     });
 }
 
 pub fn by_demand(page: &mut Page, Dossier { evaluation, by_demand, .. }: &Dossier) {
-    let (network, limit) = (&evaluation.network, evaluation.solution.get(SystemFigure::MaxArrivalRate));
-    let (Shape::Open { rate } | Shape::SemiOpen { rate, .. }) = network.shape() else { return };
+    let (model, limit) = (&evaluation.model, evaluation.solution.get(SystemFigure::MaxArrivalRate));
+    let Some(rate) = evaluation.solution.value(SystemFigure::ArrivalRate) else { return };
     let reading = DisplayUnit::of(SystemFigure::ArrivalRate.into());
     let along = Along { evaluation, curve: by_demand, title: "arrivals", reading, own: rate };
     let (numbers, mut charts) = (along.numbers(), along.leading_charts(0));
     let mut text = format!("The model has arrivals of {}.", numbers.value(rate, reading));
-    if let Some(limit) = limit.filter(|_| network.pool.backlog.is_none()) {
+    if let Some(limit) = limit.filter(|_| !matches!(Shape::of(model), Shape::SemiOpen { backlog: Some(_) })) {
         let [from, to] = [limit.value, (1.04 * limit.value).max(rate)].map(|rate| numbers.express(rate, reading));
         for chart in &mut charts {
             chart.inputs.push(to);

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::Page;
-use crate::ir::single_class::{Capacity, Discipline, Shape};
-use crate::ir::{FigurePath, NodeFigure, SystemFigure};
+use crate::ir::{Discipline, FigurePath, NodeFigure, SystemFigure};
 use crate::lower::Program;
 use crate::render::graph::{self, Detail, Diagram, Kind, Shade, family, kind_of};
 use crate::render::markup::put;
 use crate::render::numbers::significant;
+use crate::render::shape::{Shape, mean_service, resources, top_speed};
 use crate::render::verdict::shown;
 use crate::solve::{Basis, Figure};
 use crate::source::wording;
@@ -18,14 +18,12 @@ const MOST_BARS: usize = 10;
 
 /// A queue's utilization; in an unstable model, the share of its capacity that it is offered.
 fn load(evaluation: &Evaluation, index: usize) -> Option<Figure> {
-    let (node, solution) = (&evaluation.network.nodes[index], &evaluation.solution);
-    let top = match &node.capacity {
-        _ if solution.stable => return solution.get((index, NodeFigure::Utilization)),
-        Capacity::Unlimited => return None,
-        Capacity::Servers(servers) => *servers as f64,
-        Capacity::Speedup(speeds) => speeds.iter().copied().fold(0.0, f64::max),
-    };
-    let offered = solution.value(SystemFigure::ArrivalRate)? * evaluation.visits[index] * node.timing.mean() / top;
+    let (node, solution) = (&evaluation.model.nodes[index], &evaluation.solution);
+    if solution.stable {
+        return solution.get((index, NodeFigure::Utilization));
+    }
+    let offered =
+        solution.value(SystemFigure::ArrivalRate)? * evaluation.visits[index] * mean_service(node) / top_speed(node)?;
     offered.is_finite().then(|| Figure::exact(offered))
 }
 
@@ -52,14 +50,14 @@ fn rounded(share: f64) -> String {
 }
 
 pub fn diagram(page: &mut Page, program: &Program, evaluation: &Evaluation, name: &str) {
-    let Evaluation { network, source_map, solution, visits, .. } = evaluation;
-    let mut diagram = Diagram::new(program, network, source_map, visits, Detail::Folded);
+    let Evaluation { model, source_map, solution, visits, .. } = evaluation;
+    let mut diagram = Diagram::new(program, model, source_map, visits, Detail::Folded);
     let (bottleneck, word) =
         (evaluation.bottleneck().map(|(node, _)| node), if solution.stable { "busy" } else { "load" });
     for item in &mut diagram.items {
         let is_bottleneck = bottleneck.is_some_and(|slowest| holds(evaluation, &item.nodes, slowest));
         let shade = |busy: f64, text: String| Shade { busy, text, is_bottleneck };
-        item.shade = match (item.kind, network.shape()) {
+        item.shade = match (item.kind, Shape::of(model)) {
             (Kind::Pool, Shape::SemiOpen { .. }) => solution
                 .value(SystemFigure::PoolUtilization)
                 .map(|busy| shade(busy, format!("{} in use", rounded(busy)))),
@@ -74,14 +72,14 @@ pub fn diagram(page: &mut Page, program: &Program, evaluation: &Evaluation, name
     }
     let picture = graph::svg(&diagram, name);
     page.section("network", "The network", |page| {
-        let source_map = if bottleneck.is_some() {
-            " The darker a queue, the busier it is; the bottleneck has a heavy source_map."
+        let outline = if bottleneck.is_some() {
+            " The darker a queue, the busier it is; the bottleneck has a heavy outline."
         } else {
             ""
         };
         page.text(
             "p",
-            &format!("Times are means per visit, and the percentages on arrows say how traffic divides.{source_map}"),
+            &format!("Times are means per visit, and the percentages on arrows say how traffic divides.{outline}"),
         );
         page.element("figure", |page| page.html.push_str(&picture));
     });
@@ -89,7 +87,7 @@ pub fn diagram(page: &mut Page, program: &Program, evaluation: &Evaluation, name
 
 /// The nodes for which `keep` holds, with copies of one declaration together, each set under its name.
 fn families(evaluation: &Evaluation, keep: impl Fn(usize) -> bool) -> Vec<(String, Vec<usize>)> {
-    let nodes = &evaluation.network.nodes;
+    let nodes = &evaluation.model.nodes;
     let (mut families, mut positions) = (Vec::<(String, Vec<usize>)>::new(), FxHashMap::default());
     for node in (0..nodes.len()).filter(|&node| keep(node)) {
         let name = if nodes.len() <= MOST_BARS { nodes[node].name.clone() } else { family(&nodes[node].name) };
@@ -119,20 +117,20 @@ fn bar(page: &mut Page, parts: &[(&str, f64)]) {
 }
 
 pub fn bottleneck(page: &mut Page, evaluation: &Evaluation) {
-    let Evaluation { network, solution, .. } = evaluation;
+    let Evaluation { model, solution, .. } = evaluation;
     let Some((slowest, _)) = evaluation.bottleneck() else { return };
-    let queues = families(evaluation, |node| network.nodes[node].discipline != Discipline::Delay);
+    let queues = families(evaluation, |node| model.nodes[node].discipline != Discipline::Delay);
     let mut rows: Vec<_> =
         queues.iter().filter_map(|(name, nodes)| Some((name, nodes, busiest(evaluation, nodes)?))).collect();
     rows.sort_by(|a, b| b.2.1.value.total_cmp(&a.2.1.value));
     let full = rows.first().map_or(1.0, |row| row.2.1.value.max(1.0));
     page.section("bottleneck", "The bottleneck", |page| {
-        let mut text = format!("No queue has more work for its capacity than {}, so it sets the ceiling on throughput.", network.nodes[slowest].name);
+        let mut text = format!("No queue has more work for its capacity than {}, so it sets the ceiling on throughput.", model.nodes[slowest].name);
         if let (Some(pool), Some(node)) = (solution.value(SystemFigure::PoolUtilization), load(evaluation, slowest))
             && pool > node.value
-            && matches!(network.shape(), Shape::SemiOpen { .. })
+            && matches!(Shape::of(model), Shape::SemiOpen { .. })
         {
-            put!(text, " The pool of {} is busier still: {} of it is in use.", network.pool.name, rounded(pool));
+            put!(text, " The pool of {} is busier still: {} of it is in use.", resources(model), rounded(pool));
         }
         page.text("p", &text);
         page.element("table", |page| {
@@ -144,7 +142,7 @@ pub fn bottleneck(page: &mut Page, evaluation: &Evaluation) {
             for &(name, nodes, (node, busy)) in rows.iter().take(MOST_BARS) {
                 page.element("tr", |page| {
                     page.text("td", name);
-                    page.text(r#"td class="spare""#, &kind_of(&network.nodes[node]));
+                    page.text(r#"td class="spare""#, &kind_of(&model.nodes[node]));
                     bar(page, &[(if holds(evaluation, nodes, slowest) { "hot" } else { "served" }, busy.value / full)]);
                     page.text(r#"td class="number""#, &shown(evaluation, (node, NodeFigure::Utilization).into(), busy));
                     for (figure, tag) in [(NodeFigure::Response, r#"td class="number""#), (NodeFigure::Population, r#"td class="number spare""#)] {
@@ -182,15 +180,15 @@ impl Stage {
 
 /// The longest stages first. An unstable model has only its service times.
 fn stages(evaluation: &Evaluation) -> Vec<Stage> {
-    let Evaluation { network, solution, visits, .. } = evaluation;
+    let Evaluation { model, solution, visits, .. } = evaluation;
     let stage = |(name, nodes): (String, Vec<usize>)| {
         let mut stage = Stage { name, waiting: 0.0, served: 0.0, basis: Basis::Exact };
         for node in nodes {
-            let service = network.nodes[node].timing.mean();
+            let service = mean_service(&model.nodes[node]);
             let stay = solution.get((node, NodeFigure::Response)).unwrap_or(Figure::exact(service));
             // Whatever a visit takes beyond its service alone is lost to the others there.
             let lost =
-                if network.nodes[node].discipline == Discipline::Delay { 0.0 } else { (stay.value - service).max(0.0) };
+                if model.nodes[node].discipline == Discipline::Delay { 0.0 } else { (stay.value - service).max(0.0) };
             stage.waiting += visits[node] * lost;
             stage.served += visits[node] * (stay.value - lost);
             stage.basis = stage.basis.max(stay.basis);
@@ -199,7 +197,7 @@ fn stages(evaluation: &Evaluation) -> Vec<Stage> {
     };
     let mut stages: Vec<_> = families(evaluation, |node| visits[node] > 0.0).into_iter().map(stage).collect();
     stages.extend(solution.get(SystemFigure::ExternalWait).filter(|wait| wait.value > 0.0).map(|wait| Stage {
-        name: format!("Waiting for {}", network.pool.name),
+        name: format!("Waiting for {}", resources(model)),
         waiting: wait.value,
         served: 0.0,
         basis: wait.basis,

@@ -1,10 +1,10 @@
 //! The top of the report: what the model is, what it comes to, and its requirements.
 
 use super::{MOST_ROWS, Page};
-use crate::ir::single_class::Shape;
 use crate::ir::{FigurePath, SystemFigure};
 use crate::lower::{Program, Setting};
 use crate::render::markup::{Escaped, put};
+use crate::render::shape::{self, Shape};
 use crate::render::verdict::{self, Finding, Tone, shown};
 use crate::source::wording;
 use crate::study::{Dossier, Evaluation};
@@ -43,7 +43,7 @@ fn introduction(source: &str) -> Vec<String> {
 }
 
 pub fn verdict(page: &mut Page, Dossier { evaluation, remedy, .. }: &Dossier) {
-    let (solution, required) = (&evaluation.solution, evaluation.network.requirements.len());
+    let (solution, required) = (&evaluation.solution, evaluation.model.requirements.len());
     let mut findings = verdict::findings(evaluation, *remedy);
     if required > 1 {
         findings.truncate(findings.len() - required);
@@ -81,21 +81,21 @@ fn finding(page: &mut Page, finding: &Finding) {
 
 /// What a figure of the system is called in this model.
 pub fn label(evaluation: &Evaluation, figure: SystemFigure) -> String {
-    match (figure, evaluation.network.shape()) {
-        (SystemFigure::Response, Shape::Closed { .. }) => "Cycle time".into(),
-        (SystemFigure::PoolUtilization, _) => format!("Share of {} in use", evaluation.network.pool.name),
+    match (figure, Shape::of(&evaluation.model)) {
+        (SystemFigure::Response, Shape::Closed) => "Cycle time".into(),
+        (SystemFigure::PoolUtilization, _) => format!("Share of {} in use", shape::resources(&evaluation.model)),
         _ => verdict::label(figure).into(),
     }
 }
 
 fn tiles(page: &mut Page, evaluation: &Evaluation) {
     use SystemFigure as S;
-    let figures: &[S] = match evaluation.network.shape() {
+    let figures: &[S] = match Shape::of(&evaluation.model) {
         _ if !evaluation.solution.stable => &[S::ArrivalRate, S::MaxArrivalRate],
-        Shape::Closed { .. } => &[S::Throughput, S::Response],
-        Shape::Open { .. } => &[S::Response, S::Throughput, S::MaxArrivalRate],
-        Shape::SemiOpen { backlog: Some(0), .. } => &[S::PLost, S::Response, S::PoolUtilization, S::Throughput],
-        Shape::SemiOpen { backlog: Some(_), .. } => {
+        Shape::Closed => &[S::Throughput, S::Response],
+        Shape::Open => &[S::Response, S::Throughput, S::MaxArrivalRate],
+        Shape::SemiOpen { backlog: Some(0) } => &[S::PLost, S::Response, S::PoolUtilization, S::Throughput],
+        Shape::SemiOpen { backlog: Some(_) } => {
             &[S::PLost, S::ExternalWait, S::Response, S::PoolUtilization, S::PWait, S::Throughput]
         }
         Shape::SemiOpen { .. } => {

@@ -2,8 +2,8 @@
 //! that matter, then the nodes.
 
 use super::{Style, nodes, sections};
-use crate::ir::single_class::Shape;
 use crate::ir::{FigurePath, SystemFigure};
+use crate::render::shape::{self, Shape};
 use crate::render::verdict::{self, shown};
 use crate::solve::{Basis, Method};
 use crate::study::{Evaluation, Remedy};
@@ -20,9 +20,9 @@ pub fn evaluation(evaluation: &Evaluation, remedy: Option<Remedy>, style: Style)
 /// The figures of the system that a person looks at first.
 pub(super) fn leading(evaluation: &Evaluation) -> Vec<SystemFigure> {
     use SystemFigure as S;
-    match evaluation.network.shape() {
-        Shape::Closed { .. } | Shape::Open { .. } => vec![S::Response, S::Throughput],
-        Shape::SemiOpen { backlog: Some(0), .. } => vec![S::PLost, S::Response, S::Throughput, S::PoolUtilization],
+    match Shape::of(&evaluation.model) {
+        Shape::Closed | Shape::Open => vec![S::Response, S::Throughput],
+        Shape::SemiOpen { backlog: Some(0) } => vec![S::PLost, S::Response, S::Throughput, S::PoolUtilization],
         Shape::SemiOpen { .. } => {
             vec![S::PLost, S::ExternalWait, S::PWait, S::ExternalQueue, S::Response, S::Throughput, S::PoolUtilization]
         }
@@ -30,13 +30,12 @@ pub(super) fn leading(evaluation: &Evaluation) -> Vec<SystemFigure> {
 }
 
 fn headline(evaluation: &Evaluation, style: Style) -> String {
-    let pool = &evaluation.network.pool;
     let adjusted = (evaluation.solution.method == Method::Lc).then_some(SystemFigure::AdjustedArrivalRate);
-    let label = |figure| match (figure, pool.size) {
-        (SystemFigure::PoolUtilization, Some(size)) => format!("In use of {size} {}", pool.name),
-        (SystemFigure::Response, _) if matches!(evaluation.network.shape(), Shape::Closed { .. }) => {
-            "Cycle time".into()
+    let label = |figure| match (figure, evaluation.model.pool_size()) {
+        (SystemFigure::PoolUtilization, Some(size)) => {
+            format!("In use of {size} {}", shape::resources(&evaluation.model))
         }
+        (SystemFigure::Response, _) if matches!(Shape::of(&evaluation.model), Shape::Closed) => "Cycle time".into(),
         _ => verdict::label(figure).into(),
     };
     let system =
@@ -51,7 +50,8 @@ fn headline(evaluation: &Evaluation, style: Style) -> String {
 /// What ran and how far to trust it, what was read, and the warnings.
 pub(super) fn footer(evaluation: &Evaluation, style: Style) -> String {
     let solution = &evaluation.solution;
-    let mut text = format!("{} {}\n", style.paint("1", &format!("Method {}.", solution.method)), solution.trust);
+    let seed = solution.simulation.map_or(String::new(), |run| format!(", seed {}", run.seed));
+    let mut text = format!("{} {}\n", style.paint("1", &format!("Method {}{seed}.", solution.method)), solution.trust);
     let system = SystemFigure::ALL.iter().map(|&figure| figure.into());
     let bases: Vec<_> = system
         .chain(evaluation.measures().map(|(_, path)| path))

@@ -3,8 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Style;
-use crate::ir::NodeFigure;
-use crate::ir::single_class::Discipline;
+use crate::ir::{Discipline, NodeFigure};
 use crate::render::graph::{family, kind_of};
 use crate::render::verdict::shown;
 use crate::source::wording;
@@ -24,7 +23,7 @@ const SHOWN: [NodeFigure; 6] = [
 ];
 
 pub fn table(evaluation: &Evaluation, style: Style) -> String {
-    let nodes = &evaluation.network.nodes;
+    let nodes = &evaluation.model.nodes;
     let mut groups = if style.all_nodes {
         (0..nodes.len()).map(|node| (nodes[node].name.clone(), node, 1)).collect()
     } else {
@@ -78,7 +77,7 @@ fn fitted(mut rows: Vec<Vec<String>>, style: Style) -> String {
 
 /// Each row's name, the node that stands for it, and how many nodes it holds.
 fn folded(evaluation: &Evaluation) -> Vec<(String, usize, usize)> {
-    let nodes = &evaluation.network.nodes;
+    let nodes = &evaluation.model.nodes;
     let mut rows: Vec<(String, usize, usize)> = Vec::new();
     let mut by_pattern: FxHashMap<String, Vec<usize>> = FxHashMap::default();
     for (index, node) in nodes.iter().enumerate() {
@@ -104,7 +103,7 @@ fn folded(evaluation: &Evaluation) -> Vec<(String, usize, usize)> {
 
 /// Whether two nodes are declared alike, get the same traffic, and show no difference beyond noise.
 fn are_alike(evaluation: &Evaluation, a: usize, b: usize) -> bool {
-    let (x, y) = (&evaluation.network.nodes[a], &evaluation.network.nodes[b]);
+    let (x, y) = (&evaluation.model.nodes[a], &evaluation.model.nodes[b]);
     let agree =
         |figure: &NodeFigure| match evaluation.solution.get((a, *figure)).zip(evaluation.solution.get((b, *figure))) {
             Some((x, y)) => {
@@ -113,7 +112,7 @@ fn are_alike(evaluation: &Evaluation, a: usize, b: usize) -> bool {
             }
             None => true,
         };
-    (x.discipline, &x.capacity, &x.timing) == (y.discipline, &y.capacity, &y.timing)
+    (x.discipline, &x.capacity, &x.service) == (y.discipline, &y.capacity, &y.service)
         && (evaluation.visits[a] - evaluation.visits[b]).abs() <= 1e-9 * evaluation.visits[a]
         && SHOWN.iter().all(agree)
 }
