@@ -1,10 +1,10 @@
 // Starts `soqnc lsp`. Highlighting, brackets and snippets are declared in package.json and need none of this.
 
 import { execFile } from "node:child_process";
-import { homedir } from "node:os";
 import { promisify } from "node:util";
 import { commands, type ExtensionContext, window, workspace } from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
+import { locate } from "./locate";
 
 const SETTING = "soqn.path";
 let client: LanguageClient | undefined;
@@ -38,18 +38,25 @@ function restart(): Promise<void> {
 
 async function start(): Promise<void> {
   const configured = workspace.getConfiguration().get<string>(SETTING)?.trim() || "soqnc";
-  const command = configured.replace(/^~(?=[\\/])/, homedir);
+  const command = locate(configured, workspace.workspaceFolders?.[0]?.uri.fsPath);
   // Left to itself, the client answers a missing program with several messages about its own workings.
-  try {
-    await promisify(execFile)(command, ["--version"], { timeout: 10_000 });
-  } catch {
-    void explainMissing(command);
+  if (command === undefined || !(await runs(command))) {
+    void explainMissing(command ?? configured);
     return;
   }
   const { LanguageClient } = await import("vscode-languageclient/node");
   const documentSelector = ["file", "untitled"].map((scheme) => ({ scheme, language: "soqn" }));
   client = new LanguageClient("soqn", "SOQN", { command, args: ["lsp"] }, { documentSelector });
   await client.start();
+}
+
+async function runs(command: string): Promise<boolean> {
+  try {
+    await promisify(execFile)(command, ["--version"], { timeout: 10_000 });
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 async function explainMissing(command: string): Promise<void> {
