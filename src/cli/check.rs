@@ -28,7 +28,7 @@ fn check(file: &Path, settings: &[Setting], session: &Session) -> Outcome {
     let program = session.load(file, &[])?;
     let lowered = study::check(&program, settings);
     session.report(&program.sources, &lowered.diagnostics)?;
-    let holds = lowered.network.map_or("a library".into(), |network| wording::counted(network.nodes.len(), "node"));
+    let holds = lowered.model.map_or("a library".into(), |model| wording::counted(model.nodes.len(), "node"));
     session.say(&format!(
         "{}: {holds}, no errors, {}.",
         file.display(),

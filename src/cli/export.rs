@@ -41,7 +41,7 @@ pub fn run(args: Args, session: &Session) -> Outcome {
     };
     let (model, file) = (args.model.compile(&[], session)?, &args.model.file);
     let title = file.file_stem().filter(|&stem| stem != "-").map_or("model".into(), |stem| stem.to_string_lossy());
-    let (text, diagnostics) = interop::export(&model.compiled.network, &model.compiled.source_map, &title, format);
+    let (text, diagnostics) = interop::export(&model.compiled.model, &model.compiled.source_map, &title, format);
     session.report(&model.program.sources, &diagnostics)?;
     session.write_from(file, args.output.as_deref(), text.expect("only an error leaves no file"))
 }

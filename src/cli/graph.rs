@@ -8,7 +8,7 @@ use super::arguments::ModelArgs;
 use super::session::{Outcome, Session};
 use crate::render::graph::{self, Detail, Diagram};
 use crate::render::model_name;
-use crate::solve::Prepared;
+use crate::solve::Solver;
 use crate::source::{Code, Diagnostic, wording};
 use crate::study::{Compiled, unsolved};
 
@@ -47,18 +47,18 @@ pub fn run(args: Args, session: &Session) -> Outcome {
         }
     };
     let model = args.model.compile(&[], session)?;
-    let Compiled { network, source_map, .. } = &model.compiled;
+    let Compiled { model: flat, source_map, .. } = &model.compiled;
     // Only the visits are wanted, and they are the same for the smallest pool.
-    let prepared =
-        Prepared::new(&network.with_size(1)).map_err(|error| session.fail(unsolved(error, crate::study::as_flag)))?;
+    let smallest = flat.main_pool().map_or_else(|| flat.clone(), |pool| flat.with_pool_size(pool, 1));
+    let solver = Solver::new(&smallest).map_err(|error| session.fail(unsolved(error, crate::study::as_flag)))?;
     let detail = if args.all { Detail::EveryNode } else { Detail::Folded };
-    let diagram = Diagram::new(&model.program, &model.compiled.model, source_map, prepared.visits(), detail);
+    let diagram = Diagram::new(&model.program, &model.compiled.model, source_map, solver.visits(), detail);
     let picture = match format {
         Format::Svg if diagram.items.len() > graph::MOST_ITEMS || diagram.links.len() > graph::MOST_LINKS => {
             let message = format!(
                 "{} and {} are too many to draw one by one",
-                wording::counted(network.nodes.len(), "node"),
-                wording::counted(network.routes.len(), "route")
+                wording::counted(flat.nodes.len(), "node"),
+                wording::counted(flat.routing.iter().map(|table| table.routes.len()).sum(), "route")
             );
             let help = "leave out `--all`, or give `--format dot` and let Graphviz draw them";
             return Err(session.fail(Diagnostic::new(Code::Limit, message).help(help)));

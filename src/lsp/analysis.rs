@@ -11,7 +11,7 @@ use super::figures::Figures;
 use super::paths;
 use super::positions::Ruler;
 use super::workspace::Buffers;
-use crate::lower::{Lowered, Program, SourceMap, SymbolId};
+use crate::lower::{Lowered, Program, SymbolId};
 use crate::source::{Code, Diagnostic, FileId, Origin, SourceFile, Span, limits};
 use crate::study;
 use crate::syntax::ast::Statement;
@@ -52,10 +52,9 @@ impl Analysis {
                 .map_err(|_| Diagnostic::new(Code::File, "soqnc failed on this text, which is a fault of soqnc"))
         };
         let (program, lowered) = compiled.unwrap_or_else(|error| {
-            (
-                load(""),
-                Lowered { model: None, network: None, source_map: SourceMap::default(), diagnostics: vec![error] },
-            )
+            let empty = load("");
+            let lowered = Lowered { diagnostics: vec![error], ..empty.lower(&[]) };
+            (empty, lowered)
         });
         let homes = program.sources.files().iter().map(|file| paths::home(&file.origin)).collect();
         let rulers = vec![OnceLock::new(); program.sources.files().len()];
@@ -69,7 +68,7 @@ impl Analysis {
 
     /// Whether [`Self::figures`] would answer at once.
     pub fn is_solved(&self) -> bool {
-        self.lowered.network.is_none() || self.figures.get().is_some()
+        self.lowered.model.is_none() || self.figures.get().is_some()
     }
 
     pub fn outdate(&self) {

@@ -1,10 +1,10 @@
 //! The solved figures of a model, from the closed forms only: typing must never start a simulation.
 
-use crate::ir::FigurePath;
 use crate::ir::single_class::Shape;
+use crate::ir::{FigurePath, SingleClass};
 use crate::lower::{DisplayUnit, Lowered, SourceMap};
 use crate::render::Numbers;
-use crate::solve::{Basis, Figure, Method, Options, Prepared, Solution, Unwatched, keeps_up};
+use crate::solve::{Basis, Figure, Method, Options, Solution, Solver, Unwatched, keeps_up};
 
 pub struct Figures {
     pub limit: Option<Figure>,
@@ -15,17 +15,17 @@ pub struct Figures {
 
 impl Figures {
     pub fn new(lowered: &Lowered) -> Option<Self> {
-        let network = lowered.network.as_ref()?;
-        let prepared = Prepared::new(network).ok()?;
-        let limit = prepared.limit(network.pool.size);
+        let model = lowered.model.as_ref()?;
+        let solver = Solver::new(model).ok()?;
+        let limit = solver.limit(model.pool_size());
         // Past an estimated limit every method would simulate, to find the true one.
-        let is_overloaded = match network.shape() {
-            Shape::Open { rate } | Shape::SemiOpen { rate, backlog: None, .. } => {
+        let is_overloaded = match SingleClass::try_from(model).map(|network| network.shape()) {
+            Ok(Shape::Open { rate } | Shape::SemiOpen { rate, backlog: None, .. }) => {
                 limit.is_some_and(|limit| !keeps_up(rate, limit.value))
             }
             _ => false,
         };
-        let solve = |method| prepared.solve(network, &Options { method, ..Options::default() }, &Unwatched).ok();
+        let solve = |method| solver.solve(model, &Options { method, ..Options::default() }, &Unwatched).ok();
         let solution = if is_overloaded { None } else { solve(Method::Refined).or_else(|| solve(Method::Lc)) };
         Some(Self { limit, solution, is_overloaded })
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::analysis::{View, each_statement, statements_around};
 use super::figures::{Figures, spread};
 use super::hover::markdown;
-use crate::ir::{FigurePath, NodeFigure, SingleClass, SystemFigure};
+use crate::ir::{FigurePath, Model, NodeFigure, SystemFigure};
 use crate::lower::{DisplayUnit, SourceMap, SymbolId, Value};
 use crate::render::Numbers;
 use crate::solve::{Basis, Figure};
@@ -31,7 +31,7 @@ struct Hinter<'a> {
 pub fn hints(view: &View, range: Range) -> Vec<InlayHint> {
     let (lowered, wanted) = (&view.analysis.lowered, view.offset(range.start)..=view.offset(range.end));
     let source_map = &lowered.source_map;
-    let names = lowered.network.iter().flat_map(|network| network.nodes.iter().map(|node| &node.name));
+    let names = lowered.model.iter().flat_map(|model| model.nodes.iter().map(|node| &node.name));
     let mut hinter = Hinter {
         view,
         source_map,
@@ -46,8 +46,8 @@ pub fn hints(view: &View, range: Range) -> Vec<InlayHint> {
     each_statement(view.statements(), &mut |statement| {
         if statement.span.start() <= *wanted.end() && statement.span.end() >= *wanted.start() {
             hinter.worked_out(statement);
-            if let Some((network, figures)) = lowered.network.as_ref().zip(figures) {
-                hinter.solved(statement, network, figures);
+            if let Some((model, figures)) = lowered.model.as_ref().zip(figures) {
+                hinter.solved(statement, model, figures);
             }
         }
     });
@@ -104,7 +104,7 @@ impl Hinter<'_> {
         }
     }
 
-    fn solved(&mut self, statement: &Statement, network: &SingleClass, figures: &Figures) {
+    fn solved(&mut self, statement: &Statement, model: &Model, figures: &Figures) {
         let (source_map, whole) = (self.source_map, Some(statement.span));
         let text = match &statement.kind {
             Kind::Node(node) => {
@@ -130,21 +130,21 @@ impl Hinter<'_> {
                 let paths = listed(&self.measures, name.name.span).map(FigurePath::Measure);
                 figures.shown(source_map, paths).map(|text| format!("= {text}"))
             }
-            Kind::Require(condition) => self.requirement(condition, network, figures),
-            Kind::Place(placement) => self.busiest(placement, network, figures),
+            Kind::Require(condition) => self.requirement(condition, model, figures),
+            Kind::Place(placement) => self.busiest(placement, model, figures),
             _ => None,
         };
         self.found.extend(text.map(|text| (statement.span.end(), text, true)));
     }
 
-    /// The network knows a requirement only by its text, which inside a loop or a layout is not enough.
-    fn requirement(&self, condition: &Expr, network: &SingleClass, figures: &Figures) -> Option<String> {
+    /// The model knows a requirement only by its text, which inside a loop or a layout is not enough.
+    fn requirement(&self, condition: &Expr, model: &Model, figures: &Figures) -> Option<String> {
         let around = statements_around(self.view.statements(), condition.span.start());
         if around.iter().any(|outer| matches!(outer.kind, Kind::Layout(_) | Kind::For(_))) {
             return None;
         }
         let written = self.view.program().sources.text(condition.span).split_whitespace();
-        let index = network.requirements.iter().position(|known| known.text.split_whitespace().eq(written.clone()))?;
+        let index = model.requirements.iter().position(|known| known.text.split_whitespace().eq(written.clone()))?;
         let outcome = figures.solution.as_ref()?.requirements[index];
         let (left, right) = outcome.left.zip(outcome.right)?;
         let doubt = if left.basis.max(right.basis) == Basis::Exact { "" } else { "probably " };
@@ -153,7 +153,7 @@ impl Hinter<'_> {
     }
 
     /// A layout hides its nodes, so a placement shows the one that matters most.
-    fn busiest(&self, placement: &Placement, network: &SingleClass, figures: &Figures) -> Option<String> {
+    fn busiest(&self, placement: &Placement, model: &Model, figures: &Figures) -> Option<String> {
         let (symbols, name) = (&self.view.program().symbols, &placement.name.name);
         symbols.at(name.span).filter(|&symbol| symbols.get(symbol).layout.is_none())?;
         // `place st[1]` and `place st[2]` share a name; a statement speaks only for the index that it spells out.
@@ -164,11 +164,11 @@ impl Hinter<'_> {
             .placed
             .get(&*name.text)?
             .iter()
-            .filter(|&&node| !is_spelt_out || network.nodes[node].name.starts_with(&written));
+            .filter(|&&node| !is_spelt_out || model.nodes[node].name.starts_with(&written));
         let loads = own.filter_map(|&node| Some((node, figures.get((node, NodeFigure::Utilization))?.value)));
         let (node, _) = loads.reduce(|first, other| if other.1 > first.1 * (1.0 + 1e-9) { other } else { first })?;
         let load = figures.shown(self.source_map, [FigurePath::Node(node, NodeFigure::Utilization)])?;
-        Some(format!("{} {load} busy", network.nodes[node].name))
+        Some(format!("{} {load} busy", model.nodes[node].name))
     }
 }
 

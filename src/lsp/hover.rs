@@ -76,17 +76,17 @@ fn about_symbol(view: &View, span: Span, id: SymbolId) -> Vec<String> {
     let own = if span == symbol.span { vec![id] } else { namesakes(program, id) };
     let is_own = |site: Span| program.symbols.at(site).is_some_and(|symbol| own.binary_search(&symbol).is_ok());
     if matches!(symbol.kind, SymbolKind::Node | SymbolKind::Pool | SymbolKind::Measure | SymbolKind::Placement(_))
-        && let Some((network, figures)) = view.analysis.lowered.network.as_ref().zip(view.analysis.figures())
+        && let Some((model, figures)) = view.analysis.lowered.model.as_ref().zip(view.analysis.figures())
     {
         let shown = |path: FigurePath| figures.shown(source_map, [path]);
         let nodes = |wanted: &dyn Fn(usize) -> bool| -> Vec<_> {
-            (0..network.nodes.len()).filter(|&node| wanted(node)).collect()
+            (0..model.nodes.len()).filter(|&node| wanted(node)).collect()
         };
         let rows = match symbol.kind {
             SymbolKind::Pool => labelled(SystemFigure::ALL.iter().map(|&figure| (figure.path(), shown(figure.into())))),
             SymbolKind::Measure => {
                 let own =
-                    network.measures.iter().enumerate().filter(|&(index, _)| is_own(source_map.measures[index].span));
+                    model.measures.iter().enumerate().filter(|&(index, _)| is_own(source_map.measures[index].span));
                 labelled(
                     own.take(MOST_ROWS).map(|(index, measure)| (&*measure.name, shown(FigurePath::Measure(index)))),
                 )
@@ -95,7 +95,7 @@ fn about_symbol(view: &View, span: Span, id: SymbolId) -> Vec<String> {
             _ => {
                 let is_inside =
                     |name: &str| name.strip_prefix(&symbol.name).is_some_and(|rest| rest.starts_with(['.', '[']));
-                node_rows(view, &nodes(&|node| symbol.layout.is_none() && is_inside(&network.nodes[node].name)))
+                node_rows(view, &nodes(&|node| symbol.layout.is_none() && is_inside(&model.nodes[node].name)))
             }
         };
         if figures.solution.is_none() {
@@ -148,7 +148,7 @@ fn labelled<'a>(figures: impl Iterator<Item = (&'a str, Option<String>)>) -> Vec
 fn node_rows(view: &View, nodes: &[usize]) -> Vec<Vec<String>> {
     use NodeFigure::{Population, Throughput, Utilization, Wait};
     let lowered = &view.analysis.lowered;
-    let Some((network, figures)) = lowered.network.as_ref().zip(view.analysis.figures()) else { return Vec::new() };
+    let Some((model, figures)) = lowered.model.as_ref().zip(view.analysis.figures()) else { return Vec::new() };
     let shown = |node, figure| figures.shown(&lowered.source_map, [FigurePath::Node(node, figure)]);
     match *nodes {
         [] => Vec::new(),
@@ -158,7 +158,7 @@ fn node_rows(view: &View, nodes: &[usize]) -> Vec<Vec<String>> {
             let mut rows = vec![["node"].into_iter().chain(columns.map(NodeFigure::path)).map(String::from).collect()];
             for &node in nodes.iter().take(MOST_ROWS) {
                 let cells = columns.map(|figure| shown(node, figure).unwrap_or_default());
-                rows.push([network.nodes[node].name.clone()].into_iter().chain(cells).collect());
+                rows.push([model.nodes[node].name.clone()].into_iter().chain(cells).collect());
             }
             rows.extend(
                 (nodes.len() > MOST_ROWS).then(|| vec![format!("{} more", wording::grouped(nodes.len() - MOST_ROWS))]),
@@ -210,8 +210,7 @@ fn about_figure(view: &View, cursor: &Cursor, name: &str, in_layout: bool) -> Op
         let figure = NodeFigure::from_path(name)?;
         let written: String =
             cursor.before.get(start + 2..cursor.before.len() - 1)?.iter().map(|token| token.text).collect();
-        let node =
-            lowered.network.as_ref().and_then(|network| network.nodes.iter().position(|node| node.name == written));
+        let node = lowered.model.as_ref().and_then(|model| model.nodes.iter().position(|node| node.name == written));
         (vocabulary::node_figure(figure), node.filter(|_| !in_layout).map(|node| FigurePath::Node(node, figure)))
     } else {
         let figure = SystemFigure::from_path(&format!("{}.{name}", outer.join(".")))?;

@@ -155,7 +155,7 @@ impl Workspace {
 
     /// A library has no figures of its own, so it shows those of an open model that imports it.
     pub fn solvable_view(&self, document: &Document) -> View {
-        self.views(document).find(|view| view.analysis.lowered.network.is_some()).unwrap_or_else(|| self.view(document))
+        self.views(document).find(|view| view.analysis.lowered.model.is_some()).unwrap_or_else(|| self.view(document))
     }
 
     pub fn uri(&self, origin: &Origin) -> Option<Uri> {

@@ -3,9 +3,9 @@
 
 use super::Export;
 use super::markup::{Markup, SCHEMA, XSI, double};
-use crate::ir::SingleClass;
 use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Shape};
-use crate::solve::Prepared;
+use crate::ir::{PoolId, SingleClass};
+use crate::solve::Solver;
 use crate::source::{Code, wording};
 
 const SIMULATE: &str = "use `--to jsimg`, for JMT's simulator";
@@ -27,13 +27,13 @@ pub fn write(export: &mut Export) -> Option<String> {
         return None;
     }
     // The visits do not depend on the pool, and a small one spares solving the network.
-    let prepared = Prepared::new(&network.with_size(1));
-    let prepared =
-        prepared.map_err(|error| export.report(Code::Unsolved, None, error.message, &error.help.to_string())).ok()?;
+    let solver = Solver::new(&export.model.with_pool_size(PoolId(0), 1));
+    let solver =
+        solver.map_err(|error| export.report(Code::Unsolved, None, error.message, &error.help.to_string())).ok()?;
     if network.routes.len() > network.nodes.len() + 1 {
         export.warn(None, "the routes become visit counts".into(), "the mean figures stay the same");
     }
-    Some(Markup::document(|markup| model(markup, network, prepared.visits(), export.title)))
+    Some(Markup::document(|markup| model(markup, network, solver.visits(), export.title)))
 }
 
 fn check(export: &mut Export) {

@@ -5,9 +5,9 @@ mod jsimg;
 mod markup;
 mod service;
 
-use crate::ir::SingleClass;
+use crate::ir::{Model, SingleClass};
 use crate::lower::SourceMap;
-use crate::solve::{Method, methods};
+use crate::solve::{Method, Solver};
 use crate::source::{Code, Diagnostic, Diagnostics, Span, limits};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,13 +18,20 @@ pub enum JmtFormat {
 
 /// The file, unless one of the diagnostics is an error. `title` is the model's name within it.
 pub fn export(
-    network: &SingleClass,
+    model: &Model,
     source_map: &SourceMap,
     title: &str,
     format: JmtFormat,
 ) -> (Option<String>, Vec<Diagnostic>) {
     let title: String = title.chars().filter(|&c| !c.is_control() && !matches!(c, '\u{FFFE}' | '\u{FFFF}')).collect();
-    let mut export = Export { network, source_map, title: &title, diagnostics: Diagnostics::default() };
+    let network = &match SingleClass::try_from(model) {
+        Ok(network) => network,
+        Err(unsupported) => {
+            let error = Diagnostic::new(Code::JmtUnsupported, format!("`export` cannot write {unsupported}"));
+            return (None, vec![error.help("export a simpler version of the model, and add the rest in JMT")]);
+        }
+    };
+    let mut export = Export { model, network, source_map, title: &title, diagnostics: Diagnostics::default() };
     if !network.measures.is_empty() || !network.requirements.is_empty() {
         let help = "JMT has no formulas on figures; work them out from its results";
         export.warn(None, "the model's measures and requirements are left out".into(), help);
@@ -41,6 +48,7 @@ pub fn export(
 }
 
 struct Export<'a> {
+    model: &'a Model,
     network: &'a SingleClass,
     source_map: &'a SourceMap,
     title: &'a str,
@@ -67,7 +75,7 @@ impl Export<'_> {
 
     /// Whether the mean figures depend on the times through their means alone.
     fn is_insensitive(&self) -> bool {
-        methods(self.network).contains(&Method::ProductForm)
+        Solver::methods(self.model).contains(&Method::ProductForm)
     }
 
     /// Whether to go on and write a file of about this size.

@@ -35,7 +35,7 @@ fn text(xml: impl AsRef<[u8]>) -> String {
 #[track_caller]
 fn compile(text: &str) -> SingleClass {
     let lowered = Program::load(Origin::Text("model".into()), text.into(), &[], Arc::new(Disk)).lower(&[]);
-    lowered.network.unwrap_or_else(|| panic!("{text}\n{:?}", lowered.diagnostics))
+    SingleClass::try_from(&lowered.model.unwrap_or_else(|| panic!("{text}\n{:?}", lowered.diagnostics))).unwrap()
 }
 
 #[track_caller]

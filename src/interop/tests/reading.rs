@@ -8,7 +8,7 @@ use super::{
 };
 use crate::ir::SystemFigure;
 use crate::ir::single_class::{Capacity, Place};
-use crate::solve::{Options, Prepared, Unwatched, solve};
+use crate::solve::{Options, Solver, Unwatched, solve};
 use crate::source::Encoding;
 
 fn figure(xml: &str, figure: SystemFigure) -> f64 {
@@ -64,7 +64,7 @@ fn any_visit_counts_are_kept_by_the_routing() {
         })
     };
     for counts in [[1.0; 4], [1.0, 3.0, 0.4, 0.5], [0.25; 4], [0.9, 0.8, 0.7, 1e-9], [1e6, 7.5, 0.7, 0.7]] {
-        let visits = Prepared::new(&network(set(counts))).unwrap().visits().to_vec();
+        let visits = Solver::new(&(&network(set(counts))).into()).unwrap().visits().to_vec();
         visits.into_iter().zip(counts).for_each(|(found, count)| assert_near(found, count));
     }
     let rare = set([0.1, 0.3, 0.04, 0.05]);

@@ -11,7 +11,7 @@ use crate::solve::{Method, Options, Unwatched, solve};
 use crate::source::measurements::mutation::{Random, cases};
 
 fn exported(network: &SingleClass, format: JmtFormat) -> String {
-    let (text, diagnostics) = export(network, &SourceMap::default(), "<a> & \"b\"", format);
+    let (text, diagnostics) = export(&network.into(), &SourceMap::default(), "<a> & \"b\"", format);
     text.unwrap_or_else(|| panic!("{diagnostics:?}"))
 }
 
@@ -148,7 +148,7 @@ fn what_a_format_cannot_hold_is_an_error_unless_the_means_stay() {
         (Jmva, OPEN, "ps mean 1 cv 2", true, "only the mean time of `a` is kept"),
     ] {
         let model = compile(&format!("{header}; node a {node}; route p -> a -> p;"));
-        let (text, diagnostics) = export(&model, &SourceMap::default(), "", format);
+        let (text, diagnostics) = export(&(&model).into(), &SourceMap::default(), "", format);
         assert!(
             text.is_some() == is_written && diagnostics[0].message.contains(words),
             "{header}; {node}: {diagnostics:?}"
