@@ -51,9 +51,7 @@ pub fn record(measures: &[Measure], requirements: &[Requirement], terms: &[Optio
         }
     }
     for (outcome, requirement) in solution.requirements.iter_mut().zip(requirements) {
-        let (left, right) = (terms[requirement.left], terms[requirement.right]);
-        let holds = |(a, b): (Figure, Figure)| requirement.comparison.apply(&[a.value, b.value]) != 0.0;
-        *outcome = Outcome { met: left.zip(right).is_some_and(holds), left, right };
+        *outcome = Outcome::judge(terms[requirement.left], requirement.comparison, terms[requirement.right]);
     }
 }
 

@@ -29,10 +29,25 @@ pub enum Engine {
     /// Whichever is faster for the model.
     #[default]
     Auto,
-    /// The event list, which runs every model.
+    /// The event list, for one class and one pool.
     Event,
     /// Replications in vector lanes, for exponential models.
     Vector,
+    /// Real queues and events that can be cancelled, which runs every model.
+    General,
+}
+
+/// What a simulation is for, and so when it stops.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Goal {
+    /// Figures to the precision asked for.
+    #[default]
+    Precision,
+    /// A verdict on the requirements: it stops when one is surely missed, or when each is surely met or
+    /// has sides that are within the precision of each other.
+    Decision,
+    /// Only the verdict on stability, and as much of the limit as that takes.
+    Stability,
 }
 
 /// How to solve a model. Start from `Options::default()` and set fields.
@@ -49,7 +64,12 @@ pub struct Options {
     pub precision: f64,
     /// Simulate this many customers, warm-up aside, whatever the precision.
     pub customers: Option<u64>,
-    /// Gives each point of a study its own random numbers under one seed.
+    /// Whether a simulation narrows its intervals with control variates.
+    pub control_variates: bool,
+    pub(crate) goal: Goal,
+    /// The share of the usual cap on a simulation's effort.
+    pub(crate) effort: f64,
+    /// Evaluations with the same seed and stream have common random numbers, and others independent ones.
     pub(crate) stream: u64,
     /// A simulation reports the figures that are known exactly as exact, as it does under `Auto`.
     pub(crate) keep_exact: bool,
@@ -63,6 +83,9 @@ impl Default for Options {
             seed: 1,
             precision: 0.02,
             customers: None,
+            control_variates: true,
+            goal: Goal::Precision,
+            effort: 1.0,
             stream: 0,
             keep_exact: false,
         }
@@ -105,6 +128,7 @@ impl fmt::Display for Engine {
             Self::Auto => "auto",
             Self::Event => "event",
             Self::Vector => "vector",
+            Self::General => "general",
         })
     }
 }

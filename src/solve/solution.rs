@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::message::Message;
 use super::options::{Engine, Method};
-use crate::ir::{FigureKey, FigurePath, Model, NodeFigure, Scope, SingleClass, SystemFigure};
+use crate::ir::{FigureKey, FigurePath, Model, NodeFigure, Operation, Scope, SingleClass, SystemFigure};
 
 /// Where a figure comes from, in order of falling certainty.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -67,6 +67,9 @@ pub struct Solution {
     /// What the reader must know: an assumption ignored, a cap reached, a figure left out.
     pub warnings: Vec<Message>,
     pub simulation: Option<Simulation>,
+    /// From a simulation for a decision: each simulated term's jackknife pseudo-values, one for each group of
+    /// replications. They pair with those of another design that had the same seed and stream.
+    pub replicates: Vec<Vec<f64>>,
 }
 
 /// What the verdict on stability rests on.
@@ -83,8 +86,30 @@ pub enum Evidence {
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Outcome {
     pub met: bool,
+    /// Whether the noise of a simulation leaves no doubt about `met`.
+    pub decided: bool,
     pub left: Option<Figure>,
     pub right: Option<Figure>,
+}
+
+impl Outcome {
+    /// Half-widths between the sides of a decided requirement: about three standard errors, which allows
+    /// for a run that looks after every round.
+    const CLEAR_GAP: f64 = 1.5;
+
+    pub fn judge(left: Option<Figure>, comparison: Operation, right: Option<Figure>) -> Self {
+        let mut outcome = Self { met: false, decided: false, left, right };
+        if let Some((left, right)) = left.zip(right) {
+            outcome.met = comparison.apply(&[left.value, right.value]) != 0.0;
+            outcome.decided = (left.value - right.value).abs() >= outcome.margin_of_error();
+        }
+        outcome
+    }
+
+    /// How far apart the sides must be for the requirement to be decided.
+    pub fn margin_of_error(&self) -> f64 {
+        Self::CLEAR_GAP * [self.left, self.right].into_iter().filter_map(|side| side?.half_width).sum::<f64>()
+    }
 }
 
 /// What a simulation did.
@@ -97,6 +122,10 @@ pub struct Simulation {
     pub customers: u64,
     /// Whether it reached the precision asked for.
     pub converged: bool,
+    /// Whether the user stopped it, so that its figures are the estimates so far.
+    pub interrupted: bool,
+    /// False if a missed requirement ended it during the warm-up. Its queues and waits are then too low.
+    pub settled: bool,
     pub replications: u64,
     /// Customers discarded at the start of each replication.
     pub warm_up: u64,
@@ -126,6 +155,7 @@ impl Solution {
             trust: String::new(),
             warnings: Vec::new(),
             simulation: None,
+            replicates: Vec::new(),
         }
     }
 

@@ -8,24 +8,19 @@ mod doubt;
 mod dynamics;
 mod estimate;
 mod event;
-mod histogram;
 mod plan;
-mod random;
 mod report;
 mod run;
 mod sample;
-mod sampler;
 mod saturation;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod vector;
-mod words;
 
 use self::doubt::Doubt;
 use self::dynamics::Dynamics;
 use self::plan::{EFFORT, Plan};
-use self::random::Random;
 use self::run::Run;
 use super::{Basis, Engine, Figure, Monitor, Options, Solution, SolveError};
 use crate::ir::SingleClass;
@@ -56,8 +51,15 @@ pub fn saturated_throughput(
     options: &Options,
     monitor: &dyn Monitor,
 ) -> Result<Figure, SolveError> {
-    let limit =
-        saturation::measure(network, visits, options, LIMIT_EFFORT * EFFORT, &mut Random::new(options), monitor)?;
+    let limit = saturation::measure(
+        network,
+        visits,
+        options,
+        LIMIT_EFFORT * EFFORT,
+        &mut crate::solve::sampling::streams::Streams::new(options, crate::solve::sampling::streams::Purpose::Figures)
+            .of(0, crate::solve::sampling::streams::Source::new("all")),
+        monitor,
+    )?;
     Ok(limit.figure)
 }
 
@@ -72,7 +74,9 @@ fn simulate_within(
     if options.engine == Engine::Vector {
         vector::check(network)?;
     }
-    let mut random = Random::new(options);
+    let mut random =
+        crate::solve::sampling::streams::Streams::new(options, crate::solve::sampling::streams::Purpose::Figures)
+            .of(0, crate::solve::sampling::streams::Source::new("all"));
     let shape = network.shape();
     let measured = (matches!(shape, Shape::SemiOpen { .. }) && limit.is_none_or(|limit| limit.basis != Basis::Exact))
         .then(|| saturation::measure(network, visits, options, LIMIT_EFFORT * effort, &mut random, monitor))

@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 use super::dynamics::{Cause, Dynamics, time_range};
 use super::event::MOST_RESOURCES;
 use super::vector;
-use super::words::{count, load};
 use crate::ir::SingleClass;
 use crate::ir::single_class::{Arrivals, Capacity, Discipline};
+use crate::solve::sampling::words::{count, load};
 use crate::solve::{Engine, Failure, Options, SolveError};
 
 /// The cap, in events of the event engine on a small model: about ten seconds on two cores.
@@ -56,7 +56,7 @@ impl Plan {
         check_times(network)?;
         let needed = warm_up(dynamics);
         let engine = match options.engine {
-            Engine::Event => Engine::Event,
+            Engine::Event | Engine::General => Engine::Event,
             Engine::Vector => vector::check(network).map(|()| Engine::Vector)?,
             Engine::Auto if vector_pays(network, dynamics, options, effort) => Engine::Vector,
             Engine::Auto => Engine::Event,

@@ -7,8 +7,8 @@ use super::plan::{FEWEST_MEMORIES, Plan};
 use super::run::Ending;
 use super::sample::Sample;
 use super::saturation::Limit;
-use super::words::{count, percent};
 use crate::ir::{FigurePath, SingleClass, SystemFigure};
+use crate::solve::sampling::words::{count, percent};
 use crate::solve::{Basis, Failure, Options, Simulation, Solution, SolveError};
 
 /// Nodes named in one warning.
@@ -20,6 +20,8 @@ pub fn simulation(sample: &Sample, plan: &Plan, options: &Options) -> Simulation
         seed: options.seed,
         customers: sample.customers(),
         converged: false,
+        interrupted: false,
+        settled: true,
         replications: sample.replications() as u64,
         warm_up: plan.warm_up,
     }

@@ -10,11 +10,11 @@ use rayon::prelude::*;
 
 use super::dynamics::Dynamics;
 use super::plan::Plan;
-use super::random::Random;
 use super::sample::Sample;
 use super::tally::Tally;
 use super::{event, vector};
 use crate::ir::SingleClass;
+use crate::solve::sampling::random::Random;
 use crate::solve::{Engine, Monitor, SolveError};
 
 /// A round aims past the length that would just do, by this over the root of the replications, which is

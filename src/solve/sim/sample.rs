@@ -3,10 +3,10 @@
 //! A figure is a ratio of sums over all replications, so short replications do not bias it. Leaving
 //! out one replication at a time shows how much it varies, and does the same for any formula over figures.
 
-use super::histogram::{Histogram, NO_TIMES, Reading};
 use super::tally::{NodeSum, PassageSum, SystemSum, Tally, histogram_of};
 use crate::ir::single_class::Capacity;
 use crate::ir::{Duration, FigurePath, NodeFigure, Quantile, SingleClass, SystemFigure};
+use crate::solve::sampling::histogram::{Histogram, NO_TIMES, Percentile};
 
 pub struct Sample<'a> {
     pub network: &'a SingleClass,
@@ -71,7 +71,7 @@ impl<'a> Sample<'a> {
     pub fn quantile_reach(&self, quantile: usize) -> Option<f64> {
         let Quantile { of, level } = self.network.quantiles[quantile];
         let times = &self.total.histograms[histogram_of(of)];
-        let Reading { value, blur } = times.quantile(level, &NO_TIMES)?;
+        let Percentile { value, blur } = times.quantile(level, &NO_TIMES)?;
         let share = |view: View| times.share_up_to(value, view.histograms(of).1);
         // At the level of a jump, the share just before it is the one in doubt.
         let before = |view: View| times.share_up_to(value - 2.0 * blur, view.histograms(of).1);

@@ -3,10 +3,10 @@
 use super::dynamics::{Dynamics, bottleneck};
 use super::estimate::simulated;
 use super::plan::Plan;
-use super::random::Random;
 use super::run::{Ending, Run};
 use crate::ir::single_class::{Arrivals, Capacity, Pool, Shape};
 use crate::ir::{SingleClass, SystemFigure};
+use crate::solve::sampling::random::Random;
 use crate::solve::{Engine, Failure, Figure, Monitor, Options, Simulation, SolveError};
 
 /// The run goes on until the arrival rate lies this many half-widths from the limit. So wide a gap

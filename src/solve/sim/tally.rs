@@ -1,8 +1,8 @@
 //! What a replication adds up. Every simulated figure is a ratio of these sums, so the two engines
 //! share all their statistics.
 
-use super::histogram::Histogram;
 use crate::ir::{Duration, SingleClass};
+use crate::solve::sampling::histogram::Histogram;
 
 /// Sums over the whole system. Times are in seconds, added over customers or resources.
 #[derive(Debug, Clone, Copy)]

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use super::agenda::NEVER;
 use super::layout::Layout;
-use crate::solve::sim::random::Random;
+use crate::solve::sampling::random::Random;
 use crate::solve::sim::tally::{SystemSum, Tally};
 
 /// An arrival yields to an event that only rounding puts after it, so that with constant times a

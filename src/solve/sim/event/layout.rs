@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Place, Route};
 use crate::ir::{Distribution, SingleClass};
+use crate::solve::sampling::random::Random;
+use crate::solve::sampling::sampler::Sampler;
 use crate::solve::sim::dynamics::time_range;
-use crate::solve::sim::random::Random;
-use crate::solve::sim::sampler::Sampler;
 use crate::solve::sim::tally::histogram_of;
 
 /// The clock is set back before it passes this many of the shortest mean time, which it therefore

@@ -16,11 +16,11 @@ use self::agenda::{Agenda, NEVER};
 use self::gate::Gate;
 use self::layout::{Fork, Layout, Service, Step, Stop};
 use self::stations::{Bank, Station};
-use super::random::Random;
 use super::run::{Batch, Stride};
 use super::tally::{NodeSum, PassageSum, SystemSum, Tally, histogram_of};
 use crate::ir::single_class::{Discipline, Shape};
 use crate::ir::{Duration, SingleClass, Until};
+use crate::solve::sampling::random::Random;
 
 /// Events between two looks at the monitor.
 const STRIDE: u64 = 1 << 16;
@@ -32,7 +32,7 @@ pub const MOST_RESOURCES: usize = 1 << 21;
 pub fn batches(network: &SingleClass, replications: usize, cycle: f64, random: &mut Random) -> Vec<Box<dyn Batch>> {
     let layout = Arc::new(Layout::new(network));
     let replication =
-        |_| Replication { state: State::new(&layout, cycle, random.split()), layout: Arc::clone(&layout) };
+        |_| Replication { state: State::new(&layout, cycle, random.branch()), layout: Arc::clone(&layout) };
     (0..replications).map(replication).map(|replication| Box::new(replication) as _).collect()
 }
 

@@ -18,11 +18,11 @@ use self::lanes::{Pair, Portable, Row};
 use self::program::Program;
 pub use self::program::check;
 use super::plan::Plan;
-use super::random::Random;
 use super::run::{Batch, Stride};
 use super::tally::{NodeSum, PassageSum, SystemSum, Tally};
 use crate::ir::single_class::{Capacity, Discipline, Place, Shape};
 use crate::ir::{SingleClass, Until};
+use crate::solve::sampling::random::Random;
 
 /// The most steps from one look at the state to the next. The number is random, since the chain may be periodic.
 const MOST_STEPS: usize = 16;
@@ -58,7 +58,7 @@ pub fn batches(network: &SingleClass, visits: &[f64], plan: &Plan, random: &mut 
     let program = Arc::new(Program::new(network, visits));
     let kernel = kernels().next().expect("the portable kernel runs anywhere");
     let most_steps = if plan.most / (plan.replications as u64) < SHORT { 1 } else { MOST_STEPS };
-    let block = |_| Box::new(Block::new(&program, visits, kernel, most_steps, random.split())) as _;
+    let block = |_| Box::new(Block::new(&program, visits, kernel, most_steps, random.branch())) as _;
     (0..plan.replications / LANES).map(block).collect()
 }
 
@@ -219,7 +219,17 @@ mod tests {
             let visits = traffic::visits(&network).unwrap();
             let program = Arc::new(Program::new(&network, &visits));
             let tallies = |kernel| {
-                let mut block = Block::new(&program, &visits, kernel, MOST_STEPS, Random::new(&Options::default()));
+                let mut block = Block::new(
+                    &program,
+                    &visits,
+                    kernel,
+                    MOST_STEPS,
+                    crate::solve::sampling::streams::Streams::new(
+                        &Options::default(),
+                        crate::solve::sampling::streams::Purpose::Figures,
+                    )
+                    .of(0, crate::solve::sampling::streams::Source::new("all")),
+                );
                 block.assign(&std::array::from_fn::<_, LANES, _>(|lane| 20 + lane as u64));
                 while !block.advance().done {}
                 block.tallies().to_vec()

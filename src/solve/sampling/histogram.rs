@@ -20,7 +20,7 @@ pub struct Histogram {
 pub static NO_TIMES: Histogram = Histogram { zeros: 0.0, first: 0, bins: Vec::new() };
 
 /// A quantile, and how far off the width of the bins may have put it.
-pub struct Reading {
+pub struct Percentile {
     pub value: f64,
     pub blur: f64,
 }
@@ -91,21 +91,21 @@ impl Histogram {
     ///
     /// Times are taken as spread evenly over a bin. That is wrong where many are equal, as with constant
     /// times: a bin that towers over its neighbours answers with its mean, and admits to its width.
-    pub fn quantile(&self, level: f64, part: &Self) -> Option<Reading> {
+    pub fn quantile(&self, level: f64, part: &Self) -> Option<Percentile> {
         let count = |index| self.bin(index).count - part.bin(index).count;
         let total = self.count() - part.count();
         let mut left = level * total - (self.zeros - part.zeros);
         if left <= 0.0 {
-            return (total > 0.0).then_some(Reading { value: 0.0, blur: 0.0 });
+            return (total > 0.0).then_some(Percentile { value: 0.0, blur: 0.0 });
         }
         for index in self.first..self.first + self.bins.len() {
             let here = count(index);
             if left <= here {
                 let width = edge(index + 1) - edge(index);
                 return Some(if here > 1.5 * count(index - 1).max(count(index + 1)) {
-                    Reading { value: (self.bin(index).sum - part.bin(index).sum) / here, blur: width }
+                    Percentile { value: (self.bin(index).sum - part.bin(index).sum) / here, blur: width }
                 } else {
-                    Reading { value: edge(index) + width * left / here, blur: 0.0 }
+                    Percentile { value: edge(index) + width * left / here, blur: 0.0 }
                 });
             }
             left -= here;

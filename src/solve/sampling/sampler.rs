@@ -152,12 +152,11 @@ impl Gamma {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::Options;
 
     const DRAWS: usize = 400_000;
 
     fn draws(timing: &Distribution) -> Vec<f64> {
-        let (sampler, mut random) = (Sampler::new(timing), Random::new(&Options::default()));
+        let (sampler, mut random) = (Sampler::new(timing), Random::new(1));
         (0..DRAWS).map(|_| sampler.draw(&mut random)).collect()
     }
 

@@ -1,5 +1,17 @@
 //! Numbers as they read in a sentence.
 
+use crate::solve::solution::Simulation;
+
+/// The length of a run: "2.0 million customers in 64 independent replications, each after…".
+pub fn extent(simulation: &Simulation) -> String {
+    format!(
+        "{} customers in {} independent replications, each after a warm-up of {}",
+        count(simulation.customers as f64),
+        simulation.replications,
+        count(simulation.warm_up as f64)
+    )
+}
+
 /// A count: `4,800`, `1.2 million`, `3.0e19`.
 pub fn count(count: f64) -> String {
     match count.round() {

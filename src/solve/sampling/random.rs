@@ -8,8 +8,6 @@ use std::sync::LazyLock;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoroshiro128PlusPlus;
 
-use crate::solve::Options;
-
 const LAYERS: usize = 256;
 /// A float takes 53 bits of a draw.
 const DRAWS: f64 = (1u64 << 53) as f64;
@@ -66,23 +64,18 @@ impl Ziggurat {
 #[derive(Clone)]
 pub struct Random {
     generator: Xoroshiro128PlusPlus,
-    exponential: &'static Ziggurat,
-    normal: &'static Ziggurat,
 }
 
 impl Random {
-    /// The source of all streams of one evaluation.
-    pub fn new(options: &Options) -> Self {
-        let key = Xoroshiro128PlusPlus::seed_from_u64(options.seed).next_u64();
-        let generator = Xoroshiro128PlusPlus::seed_from_u64(key ^ options.stream);
-        Self { generator, exponential: &EXPONENTIAL, normal: &NORMAL }
+    pub(super) fn new(key: u64) -> Self {
+        Self { generator: Xoroshiro128PlusPlus::seed_from_u64(key) }
     }
 
-    /// Takes off a stream that never meets this one or any other taken from it.
-    pub fn split(&mut self) -> Self {
-        let taken = self.clone();
-        self.generator.jump();
-        taken
+    /// A stream that starts at a random point of the cycle, for one customer, say.
+    #[inline]
+    pub fn branch(&mut self) -> Self {
+        // The seed goes through SplitMix64, since raw outputs would give related states.
+        Self::new(self.bits())
     }
 
     #[inline(always)]
@@ -106,21 +99,20 @@ impl Random {
     /// Exponential with mean 1.
     #[inline(always)]
     pub fn exponential(&mut self) -> f64 {
-        let (layer, x, inside) = self.exponential.throw(self.bits());
+        let (layer, x, inside) = EXPONENTIAL.throw(self.bits());
         if inside { x } else { self.exponential_edge(layer, x) }
     }
 
     #[cold]
     fn exponential_edge(&mut self, layer: usize, x: f64) -> f64 {
         if layer == 0 {
-            return self.exponential.tail + self.exponential();
+            return EXPONENTIAL.tail + self.exponential();
         }
         // The density runs under the wedge's diagonal, and close to it, so few points need working out.
-        let (Ziggurat { throws, .. }, share) = (self.exponential, self.uniform());
+        let (Ziggurat { throws, .. }, share) = (&*EXPONENTIAL, self.uniform());
         let outer = throws[layer].0 * DRAWS;
         let diagonal = (outer - x) / (outer - throws[layer].0 * throws[layer].1 as f64);
-        let under =
-            share < diagonal - SAG || (share < diagonal && self.exponential.height_within(layer, share) < decay(x));
+        let under = share < diagonal - SAG || (share < diagonal && EXPONENTIAL.height_within(layer, share) < decay(x));
         if under { x } else { self.exponential() }
     }
 
@@ -128,7 +120,7 @@ impl Random {
     #[inline(always)]
     pub fn normal(&mut self) -> f64 {
         let bits = self.bits();
-        let (layer, x, inside) = self.normal.throw(bits);
+        let (layer, x, inside) = NORMAL.throw(bits);
         let size = if inside { x } else { self.normal_edge(layer, x) };
         f64::from_bits(size.to_bits() | (bits >> 8) << 63)
     }
@@ -136,9 +128,9 @@ impl Random {
     #[cold]
     fn normal_edge(&mut self, layer: usize, x: f64) -> f64 {
         if layer > 0 {
-            return if self.normal.height_within(layer, self.uniform()) < bell(x) { x } else { self.normal().abs() };
+            return if NORMAL.height_within(layer, self.uniform()) < bell(x) { x } else { self.normal().abs() };
         }
-        let tail = self.normal.tail;
+        let tail = NORMAL.tail;
         loop {
             let beyond = self.exponential() / tail;
             if beyond * beyond < 2.0 * self.exponential() {
