@@ -20,14 +20,28 @@
 //! assert!((waiting.value - 9.0 / 14.0).abs() < 1e-12); // Erlang's C formula
 //! # Ok::<(), soqn::Error>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Choose where files come from, or check, format or import one | [`Compiler`], [`Input`], [`Loader`], [`FileCache`] |
+//! | Read and change a model's inputs | [`Model::params`], [`Model::with_all`], [`Value`] |
+//! | Run a study | [`Model::evaluate`], [`Model::size`], [`Model::seek`], [`Model::sweep`], [`Model::compare`] |
+//! | Follow or cancel it | [`Monitor`] |
+//! | Write results, pictures and files | [`Format`], [`Model::graph`], [`Model::report`], [`Model::export`] |
+//! | Read errors and warnings as data | [`Error::diagnostics`], [`Model::warnings`] |
+//!
+//! The default features `cli` and `lsp` build the `soqnc` command and its language server. A program that only uses
+//! the library can leave them out.
 
 mod api;
+#[cfg(feature = "cli")]
 mod cli;
 #[cfg(test)]
 mod fuzz;
 mod interop;
 mod ir;
 mod lower;
+#[cfg(feature = "lsp")]
 mod lsp;
 mod render;
 mod solve;
@@ -35,8 +49,8 @@ mod source;
 mod study;
 mod syntax;
 
-pub use api::{Error, Evaluation, Model};
+pub use api::*;
 /// The entry point of the `soqnc` binary, and no part of the library's interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use solve::{Basis, Engine, Figure, Method, Options};

@@ -5,13 +5,10 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::progress::Progress;
-use super::session::{Outcome, Session};
-use crate::lower::{Program, Question, Setting, Value};
-use crate::render::table::Style;
-use crate::solve::{Engine, Method, Options};
-use crate::source::{Code, Diagnostic, wording};
-use crate::study::{Axis, Compiled, Grid, Study};
+use super::exit::Outcome;
+use super::session::Session;
+use crate::api::shared::wording;
+use crate::api::{self, Compiler, Engine, Error, Input, Method, Model, Options, Request, TableStyle, Value, Vary};
 
 #[derive(clap::Args)]
 pub struct Settings {
@@ -27,13 +24,6 @@ pub struct ModelArgs {
     pub file: PathBuf,
     #[command(flatten)]
     settings: Settings,
-}
-
-/// A model that compiles, with its warnings reported.
-pub struct Model {
-    pub program: Program,
-    pub settings: Vec<Setting>,
-    pub compiled: Compiled,
 }
 
 #[derive(clap::Args)]
@@ -57,22 +47,25 @@ pub struct SimulationArgs {
     #[arg(long, value_name = "N", value_parser = count(1e15), help_heading = "Simulation")]
     customers: Option<u64>,
     /// Which simulator runs
-    #[arg(long, default_value = "auto", value_parser = one_of([Engine::Auto, Engine::Event, Engine::Vector]), help_heading = "Simulation")]
+    #[arg(long, default_value = "auto", value_parser = one_of([Engine::Auto, Engine::Event, Engine::Vector, Engine::General]), help_heading = "Simulation")]
     engine: Engine,
+    /// Report plain averages, without the correction that narrows their intervals
+    #[arg(long, help_heading = "Simulation")]
+    no_control_variates: bool,
 }
 
 #[derive(clap::Args)]
 pub struct FormatArgs {
     /// How the results are written
     #[arg(long, default_value = "table")]
-    pub format: Format,
+    format: Format,
     /// Give every node a row of the table, where those that are alike would share one
     #[arg(long)]
     all: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Format {
+enum Format {
     Table,
     Json,
     Csv,
@@ -87,7 +80,7 @@ fn one_of<T: ToString + Copy + Send + Sync + 'static, const N: usize>(
 }
 
 fn precision(text: &str) -> Result<f64, String> {
-    let share = Setting::value(text).ok().as_ref().and_then(Value::number).filter(|&share| share > 0.0 && share < 1.0);
+    let share = Value::number_in(text).filter(|&share| share > 0.0 && share < 1.0);
     share.ok_or_else(|| "write a share between 0 and 1, such as 2% or 0.02".into())
 }
 
@@ -113,61 +106,38 @@ pub fn assignment<'t>(text: &'t str, example: &str, session: &Session) -> Outcom
         Some(("", _) | (_, "")) => "needs something on each side of its `=`",
         Some(sides) => return Ok(sides),
     };
-    let error = Diagnostic::new(Code::Setting, format!("{} {fault}", wording::quoted(text)));
-    Err(session.fail(error.help(format!("write it as `{example}`"))))
+    Err(session.misuse(format!("{} {fault}", wording::quoted(text)), format!("write it as `{example}`")))
 }
 
-/// The grid that some `--vary` options span.
-pub fn grid(vary: &[String], program: &Program, session: &Session) -> Outcome<Grid> {
-    let axis = |text: &String| {
-        let (name, values) = assignment(text, "--vary fleet=18..30", session)?;
-        Axis::parse(name, values).map_err(|error| session.fail(error))
-    };
-    let axes = vary.iter().map(axis).collect::<Outcome<_>>()?;
-    Grid::new(axes, |a, b| program.is_size(a) && program.is_size(b)).map_err(|error| session.fail(error))
+/// What some `--vary` options ask for.
+pub fn varied(vary: &[String], session: &Session) -> Outcome<Vec<Vary>> {
+    let each =
+        |text: &String| assignment(text, "--vary fleet=18..30", session).map(|(name, values)| Vary::new(name, values));
+    vary.iter().map(each).collect()
 }
 
 impl Settings {
-    pub fn parse(&self, session: &Session) -> Outcome<Vec<Setting>> {
-        let setting = |text: &String| {
+    pub fn compiler(&self, session: &Session) -> Outcome<Compiler> {
+        self.set.iter().try_fold(Compiler::default(), |compiler, text| {
             let (name, value) = assignment(text, "--set fleet=25", session)?;
-            Ok(Setting::new(name, Setting::value(value).map_err(|error| session.fail(error))?))
-        };
-        self.set.iter().map(setting).collect()
+            session.or_report(compiler.set(name, value))
+        })
     }
 }
 
 impl ModelArgs {
-    pub fn compile(&self, questions: &[Question], session: &Session) -> Outcome<Model> {
-        let (settings, program) = (self.settings.parse(session)?, session.load(&self.file, questions)?);
-        let (compiled, diagnostics) = match Compiled::new(&program, &settings) {
-            Ok((compiled, warnings)) => (Some(compiled), warnings),
-            Err(diagnostics) => (None, diagnostics),
-        };
-        session.report(&program.sources, &diagnostics)?;
-        Ok(Model { compiled: compiled.expect("a model without errors compiles"), program, settings })
+    /// The model, with its warnings reported.
+    pub fn compile(&self, session: &Session) -> Outcome<Model> {
+        reported(self.settings.compiler(session)?.compile(Input::argument(&self.file)), session)
+    }
+
+    pub fn compile_for(&self, request: &impl Request, session: &Session) -> Outcome<Model> {
+        reported(self.settings.compiler(session)?.compile_for(Input::argument(&self.file), request), session)
     }
 }
 
-impl Model {
-    /// Runs a study under a progress bar, and reports its failure.
-    pub fn study<T>(
-        &self,
-        options: &Options,
-        session: &Session,
-        work: impl FnOnce(Study) -> Result<T, Diagnostic>,
-    ) -> Outcome<T> {
-        let progress = Progress::start();
-        let result = work(Study {
-            program: &self.program,
-            settings: &self.settings,
-            options,
-            monitor: &progress,
-            spelling: crate::study::as_flag,
-        });
-        drop(progress);
-        result.map_err(|error| session.fail_in(&self.program.sources, error))
-    }
+fn reported(model: Result<Model, Error>, session: &Session) -> Outcome<Model> {
+    session.or_report(model).inspect(|model| session.show(model.warnings()))
 }
 
 impl MethodArgs {
@@ -178,13 +148,19 @@ impl MethodArgs {
 
 impl SimulationArgs {
     pub fn options(&self) -> Options {
-        let Self { seed, precision, customers, engine } = *self;
-        Options { seed, precision, customers, engine, ..Options::default() }
+        let Self { seed, precision, customers, engine, no_control_variates } = *self;
+        Options { seed, precision, customers, engine, control_variates: !no_control_variates, ..Options::default() }
     }
 }
 
 impl FormatArgs {
-    pub fn style(&self, session: &Session) -> Style {
-        Style { color: session.color, all_nodes: self.all, width: session.width }
+    pub fn format(&self, session: &Session) -> api::Format {
+        match self.format {
+            Format::Table => {
+                api::Format::Table(TableStyle { color: session.color, all_nodes: self.all, width: session.width })
+            }
+            Format::Json => api::Format::Json,
+            Format::Csv => api::Format::Csv,
+        }
     }
 }

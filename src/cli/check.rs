@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::arguments::Settings;
-use super::session::{Outcome, Session};
-use crate::lower::Setting;
-use crate::source::wording;
-use crate::study;
+use super::exit::Outcome;
+use super::session::Session;
+use crate::api::shared::wording;
+use crate::api::{Compiler, Input};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,21 +18,17 @@ pub struct Args {
 }
 
 pub fn run(args: Args, session: &Session) -> Outcome {
-    let settings = args.settings.parse(session)?;
+    let compiler = args.settings.compiler(session)?;
     // Every file is checked, whatever the ones before it had.
-    let outcomes: Vec<_> = args.files.iter().map(|file| check(file, &settings, session)).collect();
+    let outcomes: Vec<_> = args.files.iter().map(|file| check(file, &compiler, session)).collect();
     outcomes.into_iter().collect()
 }
 
-fn check(file: &Path, settings: &[Setting], session: &Session) -> Outcome {
-    let program = session.load(file, &[])?;
-    let lowered = study::check(&program, settings);
-    session.report(&program.sources, &lowered.diagnostics)?;
-    let holds = lowered.model.map_or("a library".into(), |model| wording::counted(model.nodes.len(), "node"));
-    session.say(&format!(
-        "{}: {holds}, no errors, {}.",
-        file.display(),
-        wording::counted(lowered.diagnostics.len(), "warning")
-    ));
+fn check(file: &Path, compiler: &Compiler, session: &Session) -> Outcome {
+    let checked = session.or_report(compiler.check(Input::argument(file)))?;
+    session.show(&checked.warnings);
+    let holds = checked.nodes.map_or("a library".into(), |nodes| wording::counted(nodes, "node"));
+    let warnings = wording::counted(checked.warnings.len(), "warning");
+    session.say(&format!("{}: {holds}, no errors, {warnings}.", file.display()));
     Ok(())
 }

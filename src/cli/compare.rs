@@ -1,9 +1,8 @@
 //! `soqnc compare`
 
-use super::arguments::{Format, FormatArgs, ModelArgs, SimulationArgs};
-use super::session::{Outcome, Session};
-use crate::render::{csv, json, table};
-use crate::study;
+use super::arguments::{FormatArgs, ModelArgs, SimulationArgs};
+use super::exit::{Outcome, verdict};
+use super::session::Session;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -16,13 +15,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, session: &Session) -> Outcome {
-    let model = args.model.compile(&[], session)?;
-    let comparison =
-        model.study(&args.simulation.options(), session, |study| study::compare(study, &model.compiled))?;
-    session.print(match args.output.format {
-        Format::Table => table::comparison(&comparison, args.output.style(session)).into_bytes(),
-        Format::Json => json::comparison(&comparison).into_bytes(),
-        Format::Csv => csv::comparison(&comparison),
-    })?;
-    super::eval::verdict(&comparison.results[comparison.best].0)
+    let model = args.model.compile(session)?;
+    let comparison = session.study(|monitor| model.compare(&args.simulation.options(), monitor))?;
+    session.print(comparison.render(args.output.format(session)))?;
+    verdict(comparison.best().meets_requirements())
 }

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 
 use super::arguments::ModelArgs;
-use super::session::{Outcome, Session};
-use crate::interop::{self, JmtFormat};
-use crate::source::{Code, Diagnostic};
+use super::exit::Outcome;
+use super::session::Session;
+use crate::api::JmtFormat;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -35,13 +35,9 @@ pub fn run(args: Args, session: &Session) -> Outcome {
         Some(Target::Jsimg) => JmtFormat::Jsimg,
         Some(Target::Jmva) => JmtFormat::Jmva,
         None => {
-            let error = Diagnostic::new(Code::Setting, "the file's name does not tell which kind of file to write");
-            return Err(session.fail(error.help("add `--to jsimg` or `--to jmva`")));
+            let message = "the file's name does not tell which kind of file to write";
+            return Err(session.misuse(message, "add `--to jsimg` or `--to jmva`"));
         }
     };
-    let (model, file) = (args.model.compile(&[], session)?, &args.model.file);
-    let title = file.file_stem().filter(|&stem| stem != "-").map_or("model".into(), |stem| stem.to_string_lossy());
-    let (text, diagnostics) = interop::export(&model.compiled.model, &model.compiled.source_map, &title, format);
-    session.report(&model.program.sources, &diagnostics)?;
-    session.write_from(file, args.output.as_deref(), text.expect("only an error leaves no file"))
+    session.deliver(&args.model.file, args.output.as_deref(), args.model.compile(session)?.export(format))
 }

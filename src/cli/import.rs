@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::session::{Outcome, Session};
-use crate::interop;
-use crate::source::limits;
+use super::exit::Outcome;
+use super::session::Session;
+use crate::api::{Compiler, Input};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,8 +17,5 @@ pub struct Args {
 }
 
 pub fn run(args: Args, session: &Session) -> Outcome {
-    let (origin, bytes) = session.read(&args.file, limits::DATA_BYTES)?;
-    let imported = interop::import(origin, bytes);
-    session.report(&imported.sources, &imported.diagnostics)?;
-    session.write_from(&args.file, args.output.as_deref(), imported.model.expect("only an error leaves no model"))
+    session.deliver(&args.file, args.output.as_deref(), Compiler::default().import(Input::argument(&args.file)))
 }

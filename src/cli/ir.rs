@@ -1,8 +1,8 @@
 //! `soqnc ir`
 
 use super::arguments::ModelArgs;
-use super::session::{Outcome, Session};
-use crate::render::json;
+use super::exit::Outcome;
+use super::session::Session;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -14,5 +14,5 @@ pub struct Args {
 }
 
 pub fn run(args: Args, session: &Session) -> Outcome {
-    session.print(json::model(&args.model.compile(&[], session)?.compiled.model))
+    session.print(args.model.compile(session)?.to_ir_json())
 }

@@ -1,6 +1,7 @@
 //! `soqnc lsp`
 
-use super::session::{Exit, Outcome, Session};
+use super::exit::{Exit, Outcome};
+use super::session::Session;
 use crate::lsp;
 
 #[derive(clap::Args)]
@@ -10,7 +11,8 @@ pub struct Args {
     stdio: bool,
 }
 
-pub fn run(_: Args, _: &Session) -> Outcome {
+pub fn run(_: Args, session: &Session) -> Outcome {
+    session.start_threads();
     // The protocol asks for exit code 1 when the client leaves without `shutdown`.
     if lsp::serve() { Ok(()) } else { Err(Exit::Error) }
 }

@@ -4,7 +4,8 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::session::{Outcome, Session};
+use super::exit::Outcome;
+use super::session::Session;
 
 #[derive(clap::Args)]
 pub struct Completions {

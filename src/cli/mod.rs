@@ -4,17 +4,20 @@ mod arguments;
 mod check;
 mod compare;
 mod eval;
+mod exit;
 mod explain;
 mod export;
 mod fmt;
 mod graph;
 mod import;
+mod interrupts;
 mod ir;
 mod lsp;
 mod manual;
 mod new;
 mod output;
 mod progress;
+mod replace;
 mod report;
 mod seek;
 mod session;
@@ -25,7 +28,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use session::{Exit, Outcome, Session};
+use crate::api::shared::use_this_thread_alone;
+use exit::{Exit, Outcome};
+use session::Session;
 
 /// Compiles and solves semi-open queueing networks written in .soqn.
 #[derive(Parser)]
@@ -107,6 +112,10 @@ enum Command {
 pub fn main() -> ExitCode {
     let Cli { command, global } = Cli::parse();
     let session = &Session::new(global);
+    // These may do a little solving, which is not worth a thread.
+    if matches!(command, Command::Check(_) | Command::Graph(_) | Command::Import(_) | Command::Export(_)) {
+        use_this_thread_alone();
+    }
     let outcome: Outcome = match command {
         Command::Check(args) => check::run(args, session),
         Command::Eval(args) => eval::run(args, session),

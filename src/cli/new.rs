@@ -4,15 +4,9 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
-use super::session::{Outcome, Session};
-use crate::source::{Code, Diagnostic};
-
-macro_rules! examples {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../examples/", $name, ".soqn")))),*] };
-}
-
-const TEMPLATES: &[(&str, &str)] =
-    examples!["starter", "rmfs", "warehouse", "charging", "shuttle", "conwip", "terminal", "hospital", "connections"];
+use super::exit::Outcome;
+use super::session::Session;
+use crate::api::{Error, Example, examples};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -26,7 +20,9 @@ pub struct Args {
 /// Each template with the question in its first line.
 fn templates() -> PossibleValuesParser {
     let question = |text: &'static str| text.lines().next().unwrap_or("").trim_start_matches("// ");
-    PossibleValuesParser::new(TEMPLATES.iter().map(|&(name, text)| PossibleValue::new(name).help(question(text))))
+    PossibleValuesParser::new(
+        examples().iter().map(|&Example { name, text }| PossibleValue::new(name).help(question(text))),
+    )
 }
 
 pub fn run(Args { mut name, template }: Args, session: &Session) -> Outcome {
@@ -34,10 +30,10 @@ pub fn run(Args { mut name, template }: Args, session: &Session) -> Outcome {
         name.as_mut_os_string().push(".soqn");
     }
     if name.symlink_metadata().is_ok() {
-        let error = Diagnostic::new(Code::File, format!("`{}` exists already", name.display()));
-        return Err(session.fail(error.help("choose another name, or remove it first")));
+        let message = format!("`{}` exists already", name.display());
+        return Err(session.fail(&Error::in_file(message, "choose another name, or remove it first")));
     }
-    let text = TEMPLATES.iter().find(|&&(own, _)| own == template).map_or("", |&(_, text)| text);
+    let text = examples().iter().find(|example| example.name == template).map_or("", |example| example.text);
     let file = name.display().to_string();
     let quoted = if file.contains(' ') { format!("\"{file}\"") } else { file.clone() };
     // The comments show commands to try, which should name the new file.

@@ -1,45 +1,48 @@
-//! Writing results: to standard output, or to a file that is replaced whole or not at all.
+//! Writing results: to standard output, or to a file.
 
-use std::fs;
+use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use super::progress;
-use super::session::{Exit, Outcome, Session};
-use crate::source::{Code, Diagnostic, describe_io_error};
+use super::exit::{Exit, Outcome};
+use super::replace::{Destination, is_same_file, replace};
+use super::session::Session;
+use crate::api::shared::describe_io_error;
+use crate::api::{Document, Error};
 
 impl Session {
     /// Writes to standard output. A reader that has gone away ends the program quietly.
     pub fn print(&self, bytes: impl AsRef<[u8]>) -> Outcome {
-        let mut output = io::stdout().lock();
-        output
-            .write_all(bytes.as_ref())
-            .and_then(|()| output.flush())
-            .map_err(|error| self.cannot_write("the results", &error))
+        send(io::stdout().lock(), bytes.as_ref()).map_err(|error| self.cannot_write("the results", &error))
     }
 
     /// Writes to the file if there is one and it is not `-`, and otherwise to standard output.
     pub fn write(&self, path: Option<&Path>, bytes: impl AsRef<[u8]>) -> Outcome {
-        match path.filter(|&path| path != Path::new("-")) {
-            Some(path) => replace(path, bytes.as_ref())
-                .map_err(|error| self.cannot_write(&format!("`{}`", path.display()), &error)),
-            None => self.print(bytes),
-        }
+        let Some(path) = path.filter(|&path| path != Path::new("-")) else { return self.print(bytes) };
+        let bytes = bytes.as_ref();
+        let written = Destination::of(path).and_then(|destination| match destination {
+            Destination::StandardOutput => send(io::stdout().lock(), bytes),
+            Destination::StandardError => send(io::stderr().lock(), bytes),
+            Destination::Descriptor(path) => send(File::options().append(true).open(path)?, bytes),
+            Destination::File(path) => replace(&path, bytes),
+        });
+        written.map_err(|error| self.cannot_write(&format!("`{}`", path.display()), &error))
     }
 
     /// Like [`Self::write`], for a result made from `source`, which a slip of the hand must not destroy.
     pub fn write_from(&self, source: &Path, path: Option<&Path>, bytes: impl AsRef<[u8]>) -> Outcome {
-        if path
-            .and_then(|path| path.canonicalize().ok())
-            .is_some_and(|path| source.canonicalize().is_ok_and(|source| source == path))
-        {
-            let error = Diagnostic::new(
-                Code::Setting,
-                format!("this would overwrite `{}` with its own result", source.display()),
-            );
-            return Err(self.fail(error.help("name another file")));
+        if path.is_some_and(|path| is_same_file(source, path)) {
+            let message = format!("this would overwrite `{}` with its own result", source.display());
+            return Err(self.misuse(message, "name another file"));
         }
         self.write(path, bytes)
+    }
+
+    /// Reports why there is no document, or else reports its warnings and writes it.
+    pub fn deliver(&self, source: &Path, path: Option<&Path>, document: Result<Document, Error>) -> Outcome {
+        let document = self.or_report(document)?;
+        self.show(&document.warnings);
+        self.write_from(source, path, document.text)
     }
 
     fn cannot_write(&self, what: &str, error: &io::Error) -> Exit {
@@ -47,26 +50,23 @@ impl Session {
             return Exit::Done;
         }
         let message = format!("cannot write {what}: {}", describe_io_error(error));
-        self.fail(Diagnostic::new(Code::File, message).help("write somewhere else, or mend that and try again"))
+        self.fail(&Error::in_file(message, "write somewhere else, or mend that and try again"))
     }
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    match &existing {
-        Some(metadata) if metadata.is_dir() => return Err(ErrorKind::IsADirectory.into()),
-        // A device or a pipe cannot be replaced, only written to.
-        Some(metadata) if !metadata.is_file() => return fs::write(path, bytes),
-        Some(metadata) if metadata.permissions().readonly() => return Err(io::Error::other("the file is read-only")),
-        _ => {}
+fn send(mut output: impl Write, bytes: &[u8]) -> io::Result<()> {
+    output.write_all(bytes).and_then(|()| output.flush())
+}
+
+pub fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_string_lossy().to_lowercase())
+}
+
+/// Refuses a name that promises another format than `wanted`, the first of which is the usual one.
+pub fn check_extension(path: &Path, wanted: &[&str], session: &Session) -> Outcome {
+    if extension(path).is_none_or(|own| wanted.contains(&&*own)) {
+        return Ok(());
     }
-    // A link stays a link: the file it leads to is the one replaced.
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let _unbroken = progress::hold_interrupts();
-    let mut file = tempfile::Builder::new().prefix(".soqnc").make_in(folder, |path| fs::File::create_new(path))?;
-    file.as_file_mut().write_all(bytes)?;
-    existing.map_or(Ok(()), |metadata| file.as_file().set_permissions(metadata.permissions()))?;
-    file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|failure| failure.error)
+    let message = format!("`{}` would hold {}", path.display(), wanted[0].to_uppercase());
+    Err(session.misuse(message, format!("name it `{}`", path.with_extension(wanted[0]).display())))
 }

@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 
 use super::arguments::{MethodArgs, ModelArgs};
-use super::eval::verdict;
-use super::graph::check_extension;
-use super::session::{Outcome, Session};
-use crate::lower::Question;
-use crate::render::report;
-use crate::study::dossier;
+use super::exit::{Outcome, verdict};
+use super::output::check_extension;
+use super::session::Session;
+use crate::api::ReportRequest;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -26,13 +24,9 @@ pub struct Args {
 
 pub fn run(args: Args, session: &Session) -> Outcome {
     check_extension(&args.output, &["html", "htm"], session)?;
-    let questions: Vec<_> = args.require.into_iter().map(Question::Require).collect();
-    let model = args.model.compile(&questions, session)?;
-    let dossier = model.study(&args.method.options(), session, |study| dossier(study, model.compiled.clone()))?;
-    session.write_from(
-        &args.model.file,
-        Some(&args.output),
-        report::page(&model.program, &model.settings, &dossier),
-    )?;
-    verdict(&dossier.evaluation)
+    let request = ReportRequest { require: args.require };
+    let model = args.model.compile_for(&request, session)?;
+    let report = session.study(|monitor| model.report(&request, &args.method.options(), monitor))?;
+    session.write_from(&args.model.file, Some(&args.output), &report.html)?;
+    verdict(report.evaluation.meets_requirements())
 }

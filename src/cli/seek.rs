@@ -1,12 +1,9 @@
 //! `soqnc seek`
 
-use super::arguments::{self, Format, FormatArgs, MethodArgs, ModelArgs};
-use super::session::{Exit, Outcome, Session};
-use crate::lower::{DisplayUnit, Question};
-use crate::render::{csv, json, table};
-use crate::source::{Code, Diagnostic};
-use crate::study::{self, Axis};
-use crate::syntax::Dimension;
+use super::arguments::{self, FormatArgs, MethodArgs, ModelArgs};
+use super::exit::{Outcome, verdict};
+use super::session::Session;
+use crate::api::SeekRequest;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -26,28 +23,10 @@ pub struct Args {
 
 pub fn run(args: Args, session: &Session) -> Outcome {
     let (figure, target) = arguments::assignment(&args.target, "--target 'pool.utilization = 80%'", session)?;
-    let questions = [figure, target].map(|side| Question::Probe { option: "--target", expression: side.into() });
-    let model = args.model.compile(&questions, session)?;
-    if let [.., figure, target] = &model.compiled.source_map.measures[..] {
-        check_dimensions(figure.reading, target.reading).map_err(|error| session.fail(error))?;
-    }
-    let (name, range) = args.vary.split_once('=').map_or((&*args.vary, None), |(name, range)| (name, Some(range)));
-    let range = range.map(Axis::ends).transpose().map_err(|error| session.fail(error))?;
-    let found = model.study(&args.method.options(), session, |study| study::seek(study, name.trim(), range))?;
-    session.print(match args.output.format {
-        Format::Table => table::found(&found, args.output.style(session)).into_bytes(),
-        Format::Json => json::found(&found).into_bytes(),
-        Format::Csv => csv::points(std::slice::from_ref(&found.point)),
-    })?;
-    if found.is_met { Ok(()) } else { Err(Exit::Unmet) }
-}
-
-/// A bare number stands for seconds, as it does in a model.
-fn check_dimensions(figure: DisplayUnit, target: DisplayUnit) -> Result<(), Diagnostic> {
-    let is_bare = target == DisplayUnit::default() && matches!(figure.dimension, Dimension::TIME | Dimension::RATE);
-    if is_bare || figure.dimension == target.dimension {
-        return Ok(());
-    }
-    let message = format!("the figure is {}, but its target is {}", figure.dimension, target.dimension);
-    Err(Diagnostic::new(Code::Setting, message).help("give the target the figure's unit"))
+    let (input, range) = args.vary.split_once('=').map_or((&*args.vary, None), |(name, range)| (name, Some(range)));
+    let request = SeekRequest { range: range.map(String::from), ..SeekRequest::new(input, figure, target) };
+    let model = args.model.compile_for(&request, session)?;
+    let found = session.study(|monitor| model.seek(&request, &args.method.options(), monitor))?;
+    session.print(found.render(args.output.format(session)))?;
+    verdict(found.is_met())
 }

@@ -1,28 +1,13 @@
-//! What every command shares: its way to read models, report diagnostics and end.
+//! What every command shares: its messages, its colours and its threads.
 
-use std::fs::File;
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
-use std::sync::Arc;
 
 use clap::{ColorChoice, ValueEnum};
 
-use super::progress;
-use crate::lower::{Program, Question};
-use crate::render::diagnostics::{self, Format};
-use crate::source::{Code, Diagnostic, Disk, Origin, Sources, decode, describe_io_error, limits, read_limited};
-
-/// How the program ends. Whatever there was to say has been said by then.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Exit {
-    Done = 0,
-    Error = 1,
-    Usage = 2,
-    Unmet = 3,
-    Interrupted = 130,
-}
-
-pub type Outcome<T = ()> = Result<T, Exit>;
+use super::exit::{Exit, Outcome};
+use super::interrupts;
+use super::progress::Progress;
+use crate::api::{self, Diagnostics, Error, Monitor};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Messages and threads")]
@@ -50,16 +35,13 @@ pub struct Session {
     pub color: bool,
     /// The columns of standard output, if it is a terminal.
     pub width: Option<usize>,
-    messages: Format,
+    messages: api::MessageFormat,
+    threads: Option<usize>,
 }
 
 impl Session {
     pub fn new(global: Global) -> Self {
-        if let Some(threads) = global.threads {
-            // This fails only if the pool is running already, which it cannot be.
-            let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-        }
-        progress::handle_interrupts();
+        interrupts::catch();
         let is_plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
             || std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
         let color = |is_terminal: bool| {
@@ -68,73 +50,63 @@ impl Session {
         let on_terminal = io::stderr().is_terminal();
         let messages = match global.message_format {
             MessageFormat::Human => {
-                Format::Human { color: color(on_terminal), width: on_terminal.then(progress::terminal_width) }
+                api::MessageFormat::Human { color: color(on_terminal), width: on_terminal.then(message_width) }
             }
-            MessageFormat::Short => Format::Short,
-            MessageFormat::Json => Format::Json,
+            MessageFormat::Short => api::MessageFormat::Short,
+            MessageFormat::Json => api::MessageFormat::Json,
         };
         let width = console::Term::stdout().size_checked().map(|(_, columns)| columns.into());
-        Self { color: color(io::stdout().is_terminal()), width, messages }
+        Self { color: color(io::stdout().is_terminal()), width, messages, threads: global.threads.map(usize::from) }
+    }
+
+    /// Gives how many could be started.
+    pub fn start_threads(&self) -> usize {
+        api::start_threads(self.threads)
     }
 
     /// Writes a line for the user to standard error, unless programs are reading there.
     pub fn say(&self, line: &str) {
-        if matches!(self.messages, Format::Human { .. }) {
+        if matches!(self.messages, api::MessageFormat::Human { .. }) {
             let _ = writeln!(io::stderr(), "{line}");
         }
     }
 
-    /// Writes diagnostics to standard error, and fails if one of them is an error.
-    pub fn report(&self, sources: &Sources, diagnostics: &[Diagnostic]) -> Outcome {
+    /// Writes diagnostics to standard error.
+    pub fn show(&self, diagnostics: &Diagnostics) {
         // With standard error gone there is nowhere left to complain.
-        let _ = io::stderr().write_all(diagnostics::render(sources, diagnostics, self.messages).as_bytes());
-        let mut errors = diagnostics.iter().filter(|diagnostic| diagnostic.code.is_error()).peekable();
-        let Some(first) = errors.peek().copied() else { return Ok(()) };
-        if progress::was_interrupted() {
-            return Err(Exit::Interrupted);
+        let _ = io::stderr().write_all(diagnostics.render(self.messages).as_bytes());
+    }
+
+    pub fn fail(&self, error: &Error) -> Exit {
+        self.show(error.diagnostics());
+        if interrupts::was_interrupted() {
+            return Exit::Interrupted;
         }
-        if first.span().is_some() {
-            self.say(&format!("`soqnc explain {}` says more.", first.code.as_str()));
+        if error.diagnostics().iter().find(|found| found.is_error).is_some_and(|first| !first.labels.is_empty()) {
+            self.say(&format!("`soqnc explain {}` says more.", error.code()));
         }
-        Err(if errors.all(|error| error.code == Code::Setting) { Exit::Usage } else { Exit::Error })
+        if error.is_in_request() { Exit::Usage } else { Exit::Error }
     }
 
-    /// Reports one error, whose labels point into `sources`.
-    pub fn fail_in(&self, sources: &Sources, error: Diagnostic) -> Exit {
-        self.report(sources, &[error]).err().unwrap_or(Exit::Error)
+    /// Reports a mistake in the command line.
+    pub fn misuse(&self, message: impl Into<String>, help: impl Into<String>) -> Exit {
+        self.fail(&Error::in_request(message, help))
     }
 
-    /// Reports one error that has no labels.
-    pub fn fail(&self, error: Diagnostic) -> Exit {
-        self.fail_in(&Sources::default(), error)
+    pub fn or_report<T>(&self, result: Result<T, Error>) -> Outcome<T> {
+        result.map_err(|error| self.fail(&error))
     }
 
-    pub fn cannot_read(&self, path: &Path, reason: &str) -> Exit {
-        let help = match path.extension().and_then(|extension| extension.to_str()) {
-            _ if !path.exists() => "check the path; `soqnc new NAME` starts a model",
-            Some("soqn") | None => "name a .soqn file, saved as plain text",
-            Some(_) => "check that this is the file you meant",
-        };
-        self.fail(Diagnostic::new(Code::File, format!("cannot read `{}`: {reason}", path.display())).help(help))
+    /// Runs a study on all threads under a progress bar, and reports its failure.
+    pub fn study<T>(&self, work: impl FnOnce(&dyn Monitor) -> Result<T, Error>) -> Outcome<T> {
+        self.start_threads();
+        let progress = Progress::start();
+        let result = work(&progress);
+        drop(progress);
+        self.or_report(result)
     }
+}
 
-    /// The bytes of a file, or of standard input for `-`.
-    pub fn read(&self, path: &Path, limit: usize) -> Outcome<(Origin, Vec<u8>)> {
-        let (origin, bytes) = match path == Path::new("-") {
-            true => (Origin::Text("<stdin>".into()), read_limited(io::stdin(), limit)),
-            false => (Origin::Path(path.to_owned()), File::open(path).and_then(|file| read_limited(file, limit))),
-        };
-        bytes.map(|bytes| (origin, bytes)).map_err(|error| self.cannot_read(path, &describe_io_error(&error)))
-    }
-
-    /// A model with its imports. Its errors are reported when it is lowered.
-    pub fn load(&self, path: &Path, questions: &[Question]) -> Outcome<Program> {
-        let (origin, bytes) = self.read(path, limits::SOURCE_BYTES)?;
-        if matches!(path.extension().and_then(|extension| extension.to_str()), Some("jsimg" | "jmva")) {
-            let error = Diagnostic::new(Code::File, format!("`{}` is a file of Java Modelling Tools", path.display()));
-            return Err(self.fail(error.help("turn it into a model with `soqnc import`")));
-        }
-        let (text, _) = decode(&bytes).map_err(|reason| self.cannot_read(path, reason))?;
-        Ok(Program::load(origin, text, questions, Arc::new(Disk)))
-    }
+fn message_width() -> usize {
+    console::Term::stderr().size_checked().map_or(100, |(_, columns)| usize::from(columns).clamp(40, 120))
 }

@@ -1,11 +1,10 @@
 //! `soqnc size`
 
-use super::arguments::{self, Format, FormatArgs, MethodArgs, ModelArgs};
-use super::session::{Exit, Outcome, Session};
-use crate::lower::Question;
-use crate::render::{csv, json, table};
-use crate::source::limits;
-use crate::study;
+use super::arguments::{self, FormatArgs, MethodArgs, ModelArgs};
+use super::exit::{Outcome, verdict};
+use super::session::Session;
+use crate::api::shared::limits;
+use crate::api::{Objective, SizeRequest};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,12 +16,15 @@ pub struct Args {
     /// A requirement besides the model's own; may be repeated
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
     require: Vec<String>,
-    /// Search these values of another input too; may be repeated
+    /// Search these values of another input too, or of each entry of a list, as in 'staff[*]=1..40'; may be repeated
     #[arg(long, value_name = "NAME=VALUES")]
     vary: Vec<String>,
     /// What a design costs [default: its pool size]
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
     minimize: Option<String>,
+    /// What a design is worth, such as the users that it holds
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true, conflicts_with = "minimize")]
+    maximize: Option<String>,
     #[command(flatten)]
     output: FormatArgs,
     #[command(flatten)]
@@ -30,18 +32,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args, session: &Session) -> Outcome {
-    let cost = args.minimize.clone().map(|expression| Question::Probe { option: "--minimize", expression });
-    let questions: Vec<_> = args.require.iter().cloned().map(Question::Require).chain(cost).collect();
-    let model = args.model.compile(&questions, session)?;
-    let designs = arguments::grid(&args.vary, &model.program, session)?;
-    let objective =
-        args.minimize.map(|_| study::Objective { sense: study::Sense::Minimize, question: args.require.len() });
-    let request = study::SizeRequest { designs, most: args.max.map(|most| most as usize), objective };
-    let sizing = model.study(&args.method.options(), session, |study| study::size(study, &request))?;
-    session.print(match args.output.format {
-        Format::Table => table::sizing(&sizing, args.output.style(session)).into_bytes(),
-        Format::Json => json::sizing(&sizing).into_bytes(),
-        Format::Csv => csv::points(&sizing.neighbours),
-    })?;
-    sizing.best.map(drop).ok_or(Exit::Unmet)
+    let request = SizeRequest {
+        require: args.require,
+        vary: arguments::varied(&args.vary, session)?,
+        objective: args.minimize.map(Objective::Minimize).or(args.maximize.map(Objective::Maximize)),
+        max: args.max.map(|most| most as usize),
+    };
+    let model = args.model.compile_for(&request, session)?;
+    let sizing = session.study(|monitor| model.size(&request, &args.method.options(), monitor))?;
+    session.print(sizing.render(args.output.format(session)))?;
+    verdict(sizing.best().is_some())
 }

@@ -10,9 +10,13 @@ use crate::lower::SourceMap;
 use crate::solve::{Method, Solver};
 use crate::source::{Code, Diagnostic, Diagnostics, Span, limits};
 
+/// A kind of file of Java Modelling Tools.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum JmtFormat {
+    /// For its simulator.
     Jsimg,
+    /// For its solver of open and closed networks.
     Jmva,
 }
 
