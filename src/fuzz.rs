@@ -66,7 +66,7 @@ fn exercise(text: &str) -> bool {
     assert_eq!((&again.nodes, &again.routes, &again.terms), (&network.nodes, &network.routes, &network.terms));
     check_routes(&network);
     let is_quick = network.nodes.iter().all(|node| node.timing.is_exponential()) && network.pool.size < Some(2000);
-    let compiled = Compiled { model: (&network).into(), network, source_map: Arc::new(lowered.source_map) };
+    let compiled = Compiled { model: (&network).into(), source_map: Arc::new(lowered.source_map) };
     for method in [Method::Lc, Method::Refined].into_iter().filter(|_| is_quick) {
         let options = Options { method, ..Options::default() };
         let study = Study {

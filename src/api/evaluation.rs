@@ -64,13 +64,13 @@ impl Evaluation {
     /// The figure at a path such as `external.wait`, `nodes.p1.utilization` or `measures.turnover`.
     /// It is absent if the path names none, or if it has no meaning for this model.
     pub fn figure(&self, path: &str) -> Option<Figure> {
-        self.inner.solution.get(study::figure_path(&self.inner.network, path)?)
+        self.inner.figure(path)
     }
 
     /// Every figure with its path, in the order of the CSV of a sweep.
     pub fn figures(&self) -> Vec<(String, Figure)> {
         let columns = self.columns();
-        let keys = columns.locate(&self.inner.network);
+        let keys = columns.keys(&self.inner.model);
         let figure = |(column, key): (study::Column, Option<_>)| Some((column.path, self.inner.solution.get(key?)?));
         columns.list.into_iter().zip(keys).filter_map(figure).collect()
     }
@@ -86,16 +86,13 @@ impl Evaluation {
     }
 
     fn columns(&self) -> Columns {
-        let mut columns = Columns::default();
-        let study::Evaluation { model, network, source_map, .. } = self.inner.clone();
-        columns.add(&study::Compiled { model, network, source_map });
-        columns
+        Columns::of([&self.inner])
     }
 
     /// The unit that tables show a figure in.
     pub fn unit(&self, path: &str) -> Option<Unit> {
-        let key = study::figure_path(&self.inner.network, path)?;
-        Some(Unit::of(Numbers(self.inner.source_map.units), self.inner.reading(key)))
+        let key = study::figure_key(&self.inner.model, path)?;
+        Some(Unit::of(Numbers(self.inner.source_map.units), self.inner.reading(key.path)))
     }
 
     /// Whether the model keeps up with its arrivals. If not, it has few figures but its limit.

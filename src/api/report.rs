@@ -39,7 +39,7 @@ impl Model {
     /// Solves the model, also with other pools and other demand, and writes a page about it.
     pub fn report(&self, request: &ReportRequest, options: &Options, monitor: &dyn Monitor) -> Result<Report, Error> {
         let Model { context, compiled, .. } = self.asked(request)?;
-        let data = context.study(options, monitor, |study| study::dossier(study, compiled))?;
+        let data = context.study(options, monitor, |study| study::report_data(study, compiled))?;
         let html = report::page(&context.program, &context.settings, &data);
         Ok(Report { html, evaluation: Evaluation::new(data.evaluation, context) })
     }

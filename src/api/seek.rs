@@ -59,7 +59,8 @@ impl Model {
             check_dimensions(figure.reading, target.reading)?;
         }
         let range = request.range.as_deref().map(Axis::ends).transpose().map_err(Error::alone)?;
-        let inner = model.context.study(options, monitor, |study| study::seek(study, request.input.trim(), range))?;
+        let request = study::SeekRequest { input: request.input.trim().into(), range, figure: 0, target: 1 };
+        let inner = model.context.study(options, monitor, |study| study::seek(study, &request))?;
         Ok(Found { inner, context: model.context })
     }
 }

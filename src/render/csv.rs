@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::stability::{Stability, Verdict};
 use crate::lower::Value;
 use crate::solve::Figure;
-use crate::study::{Columns, Comparison, Compiled, Evaluation, Point};
+use crate::study::{Columns, Comparison, Evaluation, Point};
 
 /// Writes rows to memory, which cannot fail.
 struct Rows(Writer<Vec<u8>>);
@@ -48,16 +48,8 @@ impl Rows {
     }
 }
 
-fn columns_of<'a>(evaluations: impl IntoIterator<Item = &'a Evaluation>) -> Columns {
-    let mut columns = Columns::default();
-    for Evaluation { model, network, source_map, .. } in evaluations {
-        columns.add(&Compiled { model: model.clone(), network: network.clone(), source_map: source_map.clone() });
-    }
-    columns
-}
-
 fn figures<'a>(columns: &Columns, evaluation: &'a Evaluation) -> impl Iterator<Item = Option<Figure>> + use<'a> {
-    columns.locate(&evaluation.network).into_iter().map(|path| evaluation.solution.get(path?))
+    columns.keys(&evaluation.model).into_iter().map(|path| evaluation.solution.get(path?))
 }
 
 /// One row a figure, for each of some evaluations. With several, the first column tells their methods apart.
@@ -65,7 +57,7 @@ fn long(evaluations: &[&Evaluation], with_method: bool) -> Vec<u8> {
     let (mut rows, skip) = (Rows::new(), usize::from(!with_method));
     rows.push(["method", "figure", "value", "basis", "half_width"].map(text).into_iter().skip(skip));
     for &evaluation in evaluations {
-        let (columns, solution) = (columns_of([evaluation]), &evaluation.solution);
+        let (columns, solution) = (Columns::of([evaluation]), &evaluation.solution);
         let mut row = |name: &str, value, basis: &str, half_width| {
             rows.push(
                 [text(solution.method), text(name), value, text(basis), Cell::Number(half_width)]
@@ -158,6 +150,6 @@ impl Wide {
 pub fn points(points: &[Point]) -> Vec<u8> {
     let evaluations = || points.iter().flat_map(|point| &point.result);
     let inputs = points.first().into_iter().flat_map(|point| &point.at).map(|setting| setting.name.clone()).collect();
-    let wide = Wide::new(inputs, columns_of(evaluations()), evaluations().any(|e| e.solution.simulation.is_some()));
+    let wide = Wide::new(inputs, Columns::of(evaluations()), evaluations().any(|e| e.solution.simulation.is_some()));
     [wide.header(), wide.rows(points)].concat()
 }

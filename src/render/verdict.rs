@@ -26,11 +26,7 @@ pub struct Finding {
 pub fn findings(evaluation: &Evaluation, remedy: Option<Remedy>) -> Vec<Finding> {
     let mut findings = vec![stability(evaluation)];
     if let Some(remedy) = remedy {
-        findings.push(Finding {
-            tone: Tone::Plain,
-            lead: "Remedy:",
-            text: format!("{}.", remedy.advice(&evaluation.network)),
-        });
+        findings.push(Finding { tone: Tone::Plain, lead: "Remedy:", text: format!("{}.", evaluation.advice(remedy)) });
     } else if let Some((node, Some(busy))) = evaluation.bottleneck() {
         let busy = shown(evaluation, (node, NodeFigure::Utilization).into(), busy);
         let text = format!("{}, busy {busy} of the time.", evaluation.model.nodes[node].name);

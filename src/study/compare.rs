@@ -3,11 +3,11 @@
 use std::time::{Duration, Instant};
 
 use super::evaluation::{Compiled, Evaluation, Study};
-use crate::solve::{self, Method, Options};
+use crate::solve::{Message, Method, Options, Solver};
 use crate::source::Diagnostic;
 
 /// `exact` is left out if it is expected to take longer than this many seconds.
-const PATIENCE: f64 = 20.0;
+const MOST_SECONDS: f64 = 20.0;
 
 pub struct Comparison {
     /// Not empty.
@@ -20,10 +20,11 @@ pub struct Comparison {
 
 pub fn compare(study: Study, compiled: &Compiled) -> Result<Comparison, Diagnostic> {
     let (mut results, mut left_out, mut failure) = (Vec::new(), Vec::new(), None);
-    for method in solve::methods(&compiled.network) {
-        let seconds = if method == Method::Exact { solve::exact_cost(&compiled.network) } else { None };
-        if let Some(seconds) = seconds.filter(|&seconds| seconds > PATIENCE) {
-            left_out.push((method, format!("it would take some {seconds:.0} s; run it with `eval --method exact`")));
+    for method in Solver::methods(&compiled.model) {
+        let seconds = if method == Method::Exact { Solver::exact_cost(&compiled.model) } else { None };
+        if let Some(seconds) = seconds.filter(|&seconds| seconds > MOST_SECONDS) {
+            let why = Message::from(format!("it would take some {seconds:.0} s; evaluate it alone with "));
+            left_out.push((method, why.option("method", Method::Exact).spell(study.spelling)));
             continue;
         }
         let start = Instant::now();

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::ir::{FigurePath, Model, SingleClass};
+use super::load::Load;
+use super::paths::figure_key;
+use crate::ir::{FigurePath, Model};
 use crate::lower::{DisplayUnit, Program, Setting, SourceMap, Value};
-use crate::solve::{Failure, Figure, Method, Monitor, Options, Prepared, Solution, SolveError, Spelling};
+use crate::solve::{Failure, Figure, Method, Monitor, Options, Solution, SolveError, Solver, Spelling};
 use crate::source::{Code, Diagnostic, Span};
 
 /// A program, with what holds for every point of a study.
@@ -21,14 +23,12 @@ pub struct Study<'a> {
 #[derive(Clone)]
 pub struct Compiled {
     pub model: Model,
-    pub network: SingleClass,
     pub source_map: Arc<SourceMap>,
 }
 
 #[derive(Clone)]
 pub struct Evaluation {
     pub model: Model,
-    pub network: SingleClass,
     pub source_map: Arc<SourceMap>,
     pub solution: Solution,
     /// The solution's warnings, as the front end spells them.
@@ -69,8 +69,8 @@ impl Compiled {
     /// The model under `settings` with its warnings, or all its diagnostics if it has an error.
     pub fn new(program: &Program, settings: &[Setting]) -> Result<(Self, Vec<Diagnostic>), Vec<Diagnostic>> {
         let mut lowered = program.lower(settings);
-        if let Some((model, network)) = lowered.model.zip(lowered.network) {
-            return Ok((Self { model, network, source_map: Arc::new(lowered.source_map) }, lowered.diagnostics));
+        if let Some(model) = lowered.model {
+            return Ok((Self { model, source_map: Arc::new(lowered.source_map) }, lowered.diagnostics));
         }
         if !lowered.diagnostics.iter().any(|diagnostic| diagnostic.code.is_error()) {
             let error = Diagnostic::new(Code::OneOfEach, "this file is a library: it has no arrivals and no pool")
@@ -79,6 +79,16 @@ impl Compiled {
             lowered.diagnostics.insert(0, error);
         }
         Err(lowered.diagnostics)
+    }
+
+    /// The same model with another size of the pool that customers arrive at, on which nothing else may depend.
+    pub(super) fn with_pool_size(&self, size: usize) -> Self {
+        let model = self.model.with_pool_size(self.model.sources[0].pool, size);
+        Self { model, source_map: self.source_map.clone() }
+    }
+
+    pub(super) fn reading(&self, path: FigurePath) -> DisplayUnit {
+        reading(&self.source_map, path)
     }
 }
 
@@ -97,15 +107,46 @@ impl Study<'_> {
     pub(super) fn solve(
         &self,
         compiled: Compiled,
-        shared: Option<&Prepared>,
+        shared: Option<&Solver>,
         options: &Options,
     ) -> Result<Evaluation, Diagnostic> {
-        let Compiled { model, network, source_map } = compiled;
-        let (solution, visits) = with_prepared(&network, shared, |prepared| {
-            Ok((prepared.solve(&network, options, self.monitor)?, prepared.visits().to_vec()))
-        })?;
+        let model = compiled.model.clone();
+        self.with_solver(&model, shared, |solver| {
+            Ok(self.evaluation(compiled, solver, solver.solve(&model, options, self.monitor)?))
+        })
+    }
+
+    /// The model by `refined`, if that applies and finds it stable. This never simulates.
+    pub(super) fn estimate(&self, compiled: Compiled, shared: Option<&Solver>) -> Option<Evaluation> {
+        let (model, options) = (compiled.model.clone(), self.options_for(Method::Refined, 0));
+        let estimate = |solver: &Solver| {
+            if Load::of(&model, solver).is_some_and(|load| !load.is_below_limit()) {
+                return Ok(None);
+            }
+            Ok(Some(self.evaluation(compiled, solver, solver.solve(&model, &options, self.monitor)?)))
+        };
+        self.with_solver(&model, shared, estimate).ok().flatten()
+    }
+
+    fn evaluation(&self, compiled: Compiled, solver: &Solver, solution: Solution) -> Evaluation {
+        let Compiled { model, source_map } = compiled;
         let warnings = solution.warnings.iter().map(|warning| warning.spell(self.spelling)).collect();
-        Ok(Evaluation { model, warnings, network, source_map, solution, visits, spelling: self.spelling })
+        let visits = solver.visits().to_vec();
+        Evaluation { model, source_map, solution, warnings, visits, spelling: self.spelling }
+    }
+
+    /// Does `work` with `shared` if that fits the model, and otherwise with a new solver.
+    pub(super) fn with_solver<T>(
+        &self,
+        model: &Model,
+        shared: Option<&Solver>,
+        work: impl FnOnce(&Solver) -> Result<T, SolveError>,
+    ) -> Result<T, Diagnostic> {
+        match shared.filter(|solver| solver.fits(model)) {
+            Some(solver) => work(solver),
+            None => Solver::new(model).and_then(|solver| work(&solver)),
+        }
+        .map_err(|error| unsolved(error, self.spelling))
     }
 
     /// The study's options for one method. Under `auto` a simulation keeps what is known exactly.
@@ -119,51 +160,57 @@ impl Study<'_> {
     }
 }
 
-pub(super) fn with_prepared<T>(
-    network: &SingleClass,
-    shared: Option<&Prepared>,
-    work: impl FnOnce(&Prepared) -> Result<T, SolveError>,
-) -> Result<T, Diagnostic> {
-    match shared.filter(|prepared| prepared.fits(network)) {
-        Some(prepared) => work(prepared),
-        None => Prepared::new(network).and_then(|prepared| work(&prepared)),
-    }
-    .map_err(|error| unsolved(error, as_flag))
-}
-
 impl Evaluation {
-    /// Each param with its value. One source map serves all pool sizes, so the size comes from the network.
+    pub fn compiled(&self) -> Compiled {
+        Compiled { model: self.model.clone(), source_map: self.source_map.clone() }
+    }
+
+    /// The figure at a path such as `external.wait`, `classes.rush.system.response` or `timeline[3].pool.idle`.
+    pub fn figure(&self, path: &str) -> Option<Figure> {
+        self.solution.get(figure_key(&self.model, path)?)
+    }
+
+    /// Each param with its value. One source map serves all pool sizes, so the size comes from the model.
     pub fn params(&self) -> impl Iterator<Item = (&str, Value)> {
         self.source_map.params.iter().map(|param| {
-            let size = self.network.pool.size.filter(|_| param.is_size);
+            let size = self.model.pool_size().filter(|_| param.is_size);
             (&*param.name, size.map_or_else(|| param.value.clone(), Value::count))
         })
     }
 
-    /// The model's own measures, without the probes of the command line.
-    pub fn measures(&self) -> impl Iterator<Item = (&str, FigurePath)> {
-        let measures = self.network.measures.iter().zip(&self.source_map.measures).enumerate();
+    /// The measures whose question, or lack of one, `wanted` holds for.
+    fn measures_where(&self, wanted: impl Fn(Option<usize>) -> bool) -> impl Iterator<Item = (&str, FigurePath)> {
+        let measures = self.model.measures.iter().zip(&self.source_map.measures).enumerate();
         measures
-            .filter(|(_, (_, site))| !site.is_probe)
+            .filter(move |(_, (_, site))| wanted(site.question))
             .map(|(index, (measure, _))| (&*measure.name, FigurePath::Measure(index)))
     }
 
-    /// The probes, in the order they were asked for.
-    pub fn probes(&self) -> impl Iterator<Item = (&str, FigurePath)> {
-        let own = self.source_map.measures.partition_point(|site| !site.is_probe);
-        (own..self.network.measures.len())
-            .map(|index| (&*self.network.measures[index].name, FigurePath::Measure(index)))
+    /// The model's own measures, without the probes that a study asked for.
+    pub fn measures(&self) -> impl Iterator<Item = (&str, FigurePath)> {
+        self.measures_where(|question| question.is_none())
     }
 
-    pub fn probe(&self, position: usize) -> Option<Figure> {
-        self.solution.get(self.probes().nth(position)?.1)
+    /// The probes with their text, in the order they were asked for.
+    pub fn probes(&self) -> impl Iterator<Item = (&str, FigurePath)> {
+        self.measures_where(|question| question.is_some())
+    }
+
+    /// The probe of one of the questions that the program was loaded with.
+    pub fn probe(&self, question: usize) -> Option<(&str, FigurePath)> {
+        self.measures_where(move |own| own == Some(question)).next()
+    }
+
+    /// The value of that probe.
+    pub fn answer(&self, question: usize) -> Option<Figure> {
+        self.solution.get(self.probe(question)?.1)
     }
 
     pub fn reading(&self, path: FigurePath) -> DisplayUnit {
-        if let FigurePath::Measure(index) = path {
-            self.source_map.measures[index].reading
-        } else {
-            DisplayUnit::of(path)
-        }
+        reading(&self.source_map, path)
     }
+}
+
+fn reading(source_map: &SourceMap, path: FigurePath) -> DisplayUnit {
+    if let FigurePath::Measure(index) = path { source_map.measures[index].reading } else { DisplayUnit::of(path) }
 }

@@ -1,4 +1,4 @@
-//! The values that `--vary` lists, and every combination of them.
+//! The values that a study gives its inputs, and every combination of them.
 
 use crate::lower::{Quantity, Setting, Value};
 use crate::source::{Code, Diagnostic, limits, wording};
@@ -124,7 +124,7 @@ impl Grid {
             if axes[..index].iter().any(|other| other.name == axis.name || same_input(&other.name, &axis.name)) {
                 return Err(mistake(
                     format!("{} is varied twice", wording::quoted(&axis.name)),
-                    "list all its values in one `--vary`",
+                    "list all its values together",
                 ));
             }
         }

@@ -2,15 +2,31 @@
 //!
 //! Steps of growing length go out both ways from the model's own value until the miss changes sign.
 //! Where a step lands outside the stable range, bisection creeps up to the edge, since figures climb
-//! steeply there. The Illinois method then closes the bracket. A costly method starts from the answer
-//! of `refined`; a simulation reuses its random numbers, and stops once the target is inside its interval.
+//! steeply there. A root finder then closes the bracket. Under `auto` each point gets the method that suits
+//! it. The search starts from the answer of `refined`; a simulation reuses its random numbers at every point.
 
-use super::evaluation::{Evaluation, Inner, Point, Study};
-use crate::ir::single_class::Arrivals;
+use super::evaluation::{Compiled, Evaluation, Inner, Point, Study};
+use super::load::offered_rate;
+use crate::ir::{Arrivals, Model, Operation, Term};
 use crate::lower::{ARRIVAL_RATE, Amount, POOL_SIZE, Quantity, Setting, Value};
-use crate::solve::{self, Method};
+use crate::solve::{Bracket, Figure, Method, Solver};
 use crate::source::{Code, Diagnostic, wording};
 use crate::syntax::Dimension;
+
+/// Simulations that may go into closing one bracket.
+const MOST_SIMULATIONS: usize = 16;
+const MOST_STEPS: usize = 200;
+
+/// What `seek` is asked.
+#[derive(Debug, Clone)]
+pub struct SeekRequest {
+    pub input: String,
+    /// The ends of the range to look in, each with its value in seconds.
+    pub range: Option<[(Quantity, f64); 2]>,
+    /// The probes with the figure and its target, as indices into the questions of the program.
+    pub figure: usize,
+    pub target: usize,
+}
 
 pub struct Found {
     /// The answer, or the point that came closest.
@@ -18,94 +34,97 @@ pub struct Found {
     pub is_met: bool,
     /// Whether the input takes only whole numbers, so that the answer is the nearest.
     pub is_whole: bool,
+    pub request: SeekRequest,
 }
 
+/// One value of the input, evaluated.
 #[derive(Clone)]
-struct Sample {
+struct Attempt {
     input: f64,
-    /// The figure less its target, and how small a miss counts as none.
+    /// The figure less its target.
     miss: f64,
+    /// A miss this small ends the search.
     tolerance: f64,
+    /// A miss this small is still an answer when the search can get no closer.
+    allowance: f64,
     evaluation: Evaluation,
 }
 
+/// Two attempts that miss on opposite sides.
+type Ends = [Attempt; 2];
+
 struct Search<'a> {
     study: Study<'a>,
-    name: &'a str,
+    request: &'a SeekRequest,
     like: Quantity,
-    range: Option<[f64; 2]>,
     is_whole: bool,
     method: Method,
-    closest: Option<Sample>,
+    /// Whether this search only looks for a place to start.
+    is_rough: bool,
+    closest: Option<Attempt>,
     /// The last reason that a value could not be judged.
     failure: Option<Diagnostic>,
-    samples: usize,
+    attempts: usize,
 }
 
-/// The program's first two probes are the figure and its target.
-pub fn seek(study: Study, name: &str, range: Option<[(Quantity, f64); 2]>) -> Result<Found, Diagnostic> {
-    let (like, mut start) = match range {
+pub fn seek(study: Study, request: &SeekRequest) -> Result<Found, Diagnostic> {
+    let name = &*request.input;
+    let (like, mut start) = match request.range {
         Some([(like, first), (_, last)]) => {
             (like, current(study, name).map_or(first, |own| own.1).clamp(first.min(last), first.max(last)))
         }
         None => current(study, name)?,
     };
-    let setting = |value| [Setting::new(name, Value::Number(like.with_value(value)))];
+    let setting = |value| vec![Setting::new(name, Value::Number(like.with_value(value)))];
     let compiled = study.compile(&setting(start));
     if let Some(error) = compiled.as_ref().err().filter(|error| error.code == Code::Setting) {
         return Err(error.clone());
     }
     let is_whole = study.program.is_size(name)
-        || start.fract() == 0.0
-            && study.compile(&setting(start + 1e-6)).is_err_and(|error| error.message.contains("whole number"));
-    let method = match (study.options.method, &compiled) {
-        (Method::Auto, Ok(compiled)) if !is_whole => solve::choose(&compiled.network),
-        (method, _) => method,
+        || start.fract() == 0.0 && study.compile(&setting(start + 1e-6)).is_err_and(|error| error.needs_whole_number);
+    let search = |method, is_rough| Search {
+        study,
+        request,
+        like,
+        is_whole,
+        method,
+        is_rough,
+        closest: None,
+        failure: None,
+        attempts: 0,
     };
-    let range = range.map(|[(_, a), (_, b)]| [a.min(b), a.max(b)]);
-    let inner = Study { monitor: &Inner(study.monitor), ..study };
-    let search =
-        |method| Search { study: inner, name, like, range, is_whole, method, closest: None, failure: None, samples: 0 };
-    if matches!(method, Method::Auto | Method::Exact | Method::Sim) {
-        let mut rough = search(Method::Refined);
-        start = rough.run(start, study)?.map_or(start, |sample| sample.input);
+    let has_formula = |compiled: &Compiled| {
+        Solver::methods(&compiled.model).iter().any(|method| matches!(method, Method::Lc | Method::ProductForm))
+    };
+    if matches!(study.options.method, Method::Auto | Method::Exact | Method::Sim)
+        && compiled.as_ref().is_ok_and(has_formula)
+    {
+        start = search(Method::Refined, true).run(start)?.map_or(start, |attempt| attempt.input);
     }
-    let mut search = search(method);
-    let answer = search.run(start, study)?;
+    let mut search = search(study.options.method, false);
+    let answer = search.run(start)?;
     let is_met = answer.is_some();
-    match answer.or(search.closest) {
-        Some(sample) => Ok(Found {
-            point: Point { at: setting(sample.input).into(), result: Ok(sample.evaluation) },
-            is_met,
-            is_whole,
-        }),
-        None => {
-            let result = study.solve(compiled?, None, &study.options_for(method, 0));
-            let result = match (result?, search.failure) {
-                (evaluation, Some(failure)) if evaluation.solution.stable => return Err(failure),
-                (evaluation, _) => Ok(evaluation),
-            };
-            Ok(Found { point: Point { at: setting(start).into(), result }, is_met, is_whole })
-        }
-    }
+    let (input, evaluation) = match answer.or(search.closest) {
+        Some(attempt) => (attempt.input, attempt.evaluation),
+        None => match (study.evaluate(study.compile(&setting(start))?)?, search.failure) {
+            (evaluation, Some(failure)) if evaluation.solution.stable => return Err(failure),
+            (evaluation, _) => (start, evaluation),
+        },
+    };
+    Ok(Found {
+        point: Point { at: setting(input), result: Ok(evaluation) },
+        is_met,
+        is_whole,
+        request: request.clone(),
+    })
 }
 
 /// The value that the input has in the model.
 fn current(study: Study, name: &str) -> Result<(Quantity, f64), Diagnostic> {
     let compiled = study.compile(&[])?;
-    let value = match (name, &compiled.network.arrivals) {
-        (POOL_SIZE, _) => Value::count(compiled.network.pool.size.unwrap_or(1)),
-        (ARRIVAL_RATE, arrivals) => {
-            let rate = if let Arrivals::Stream { rate, .. } = arrivals { *rate } else { 1.0 };
-            Value::Number(Quantity {
-                unit: Some(compiled.source_map.units.rate),
-                ..Quantity::of(Amount::Known(rate), Dimension::RATE)
-            })
-        }
-        _ => match compiled.source_map.params.iter().find(|param| param.name == name) {
-            Some(param) => param.value.clone(),
-            None => return study.compile(&[Setting::new(name, Value::count(1))]).map(|_| (Quantity::bare(1.0), 1.0)),
-        },
+    let Some(value) = input_value(&compiled, name) else {
+        // The compiler says what is wrong with the name.
+        return study.compile(&[Setting::new(name, Value::count(1))]).map(|_| (Quantity::bare(1.0), 1.0));
     };
     match (&value, value.number()) {
         (Value::Number(quantity), Some(number)) => Ok((*quantity, number)),
@@ -120,38 +139,91 @@ fn current(study: Study, name: &str) -> Result<(Quantity, f64), Diagnostic> {
     }
 }
 
+fn input_value(compiled: &Compiled, name: &str) -> Option<Value> {
+    let Compiled { model, source_map, .. } = compiled;
+    let param = |name: &str| source_map.params.iter().find(|param| param.name == name).map(|param| &param.value);
+    let inside = |prefix, suffix| name.strip_prefix(prefix).and_then(|rest: &str| rest.strip_suffix(suffix));
+    let as_rate = |rate| {
+        Value::Number(Quantity {
+            unit: Some(source_map.units.rate),
+            ..Quantity::of(Amount::Known(rate), Dimension::RATE)
+        })
+    };
+    if name == POOL_SIZE {
+        Some(Value::count(model.pool_size().unwrap_or(1)))
+    } else if name == ARRIVAL_RATE {
+        Some(as_rate(offered_rate(model).unwrap_or(1.0)))
+    } else if let Some(pool) = inside("pools.", ".size") {
+        let size = &model.pools.iter().find(|own| own.name == pool)?.size;
+        Some(Value::count(size.as_ref().map_or(1, |size| size.at(0))))
+    } else if let Some(wanted) = inside("arrivals.", ".rate") {
+        model.sources.iter().find_map(|source| match &source.arrivals {
+            Arrivals::Stream { class, rate, .. } if model.classes[*class].name == wanted => Some(as_rate(rate.at(0))),
+            Arrivals::Stream { .. } | Arrivals::Saturated { .. } => None,
+        })
+    } else if let Some((list, position)) = inside("", "]").and_then(|entry| entry.split_once('[')) {
+        param(list)?.entries().nth(position.trim().parse::<usize>().ok()?.checked_sub(1)?)
+    } else {
+        param(name).cloned()
+    }
+}
+
+/// Whether a term jumps as the figures in it change. Near a jump its interval spans both sides, and so says
+/// nothing about the values between them.
+fn has_jumps(model: &Model, term: usize) -> bool {
+    use Operation::{Ceil, Floor, If, Round};
+    let mut jumps = Vec::with_capacity(term + 1);
+    for term in &model.terms[..=term] {
+        jumps.push(match term {
+            Term::Constant(_) | Term::Figure(_) => false,
+            Term::Apply(operation, arguments) => {
+                matches!(operation, If | Floor | Ceil | Round) || arguments.iter().any(|&argument| jumps[argument])
+            }
+        });
+    }
+    jumps[term]
+}
+
 impl Search<'_> {
-    fn run(&mut self, start: f64, outer: Study) -> Result<Option<Sample>, Diagnostic> {
-        // The last sample on each side that could be judged, and the last input tried there.
-        let origin = self.sample(start, outer)?;
-        let mut sides = [(origin.clone(), start, true), (origin, start, true)];
+    fn run(&mut self, start: f64) -> Result<Option<Attempt>, Diagnostic> {
+        /// One of the two ways out from the start.
+        struct Side {
+            direction: f64,
+            /// The last attempt that could be judged, and the last input tried.
+            last: Option<Attempt>,
+            tried: f64,
+            is_open: bool,
+        }
+        let origin = self.attempt(start)?;
+        let mut sides =
+            [1.0, -1.0].map(|direction| Side { direction, last: origin.clone(), tried: start, is_open: true });
         for step in 0..48 {
-            for (direction, (last, tried, is_open)) in [1.0, -1.0].into_iter().zip(&mut sides) {
-                if let Some(hit) = last.as_ref().filter(|sample| sample.miss.abs() <= sample.tolerance) {
+            for side in &mut sides {
+                if let Some(hit) = side.last.as_ref().filter(|attempt| attempt.miss.abs() <= attempt.tolerance) {
                     return Ok(Some(hit.clone()));
                 }
-                let input = self.step(start, direction, step);
-                if !*is_open || input == *tried {
+                let input = self.step(start, side.direction, step);
+                if !side.is_open || input == side.tried {
                     continue;
                 }
-                let (before, sample) = (std::mem::replace(tried, input), self.sample(input, outer)?);
-                let bracket = match (last.take(), sample) {
-                    (Some(old), Some(new)) if old.miss * new.miss <= 0.0 => Some((old, new)),
+                let (before, attempt) = (std::mem::replace(&mut side.tried, input), self.attempt(input)?);
+                let bracket = match (side.last.take(), attempt) {
+                    (Some(old), Some(new)) if old.miss * new.miss <= 0.0 => Some([old, new]),
                     (Some(old), Some(new)) => {
                         // A figure that no longer moves will not start to again.
-                        *is_open = step < 12 || (old.miss - new.miss).abs() > new.tolerance;
-                        *last = Some(new);
+                        side.is_open = step < 12 || (old.miss - new.miss).abs() > new.tolerance;
+                        side.last = Some(new);
                         None
                     }
                     (Some(old), None) => {
-                        *is_open = false;
-                        self.toward_edge(old, input, outer)?
+                        side.is_open = false;
+                        self.toward_edge(old, input)?
                     }
-                    (None, Some(new)) => self.toward_edge(last.insert(new).clone(), before, outer)?,
+                    (None, Some(new)) => self.toward_edge(side.last.insert(new).clone(), before)?,
                     (None, None) => None,
                 };
-                if let Some((a, b)) = bracket {
-                    return self.close(a, b, outer);
+                if let Some(bracket) = bracket {
+                    return self.close(bracket);
                 }
             }
         }
@@ -160,25 +232,20 @@ impl Search<'_> {
 
     fn step(&self, start: f64, direction: f64, step: i32) -> f64 {
         let length = direction * 0.02 * 1.5f64.powi(step);
-        let input = match self.range {
-            Some([low, high]) => (start + length * (high - low)).clamp(low, high),
+        let input = match self.request.range {
+            Some([(_, a), (_, b)]) => (start + length * (b - a).abs()).clamp(a.min(b), a.max(b)),
             None if start == 0.0 => length.clamp(-1e12, 1e12),
             None => start * length.clamp(-30.0, 30.0).exp(),
         };
         if self.is_whole { input.round() } else { input }
     }
 
-    /// Looks for a change of sign between a sample and an input that cannot be judged.
-    fn toward_edge(
-        &mut self,
-        mut good: Sample,
-        mut bad: f64,
-        outer: Study,
-    ) -> Result<Option<(Sample, Sample)>, Diagnostic> {
-        for _ in 0..if matches!(self.method, Method::Sim | Method::Exact) { 6 } else { 40 } {
-            let Some(input) = self.between(good.input, bad, 0.5) else { break };
-            match self.sample(input, outer)? {
-                Some(new) if new.miss * good.miss <= 0.0 => return Ok(Some((good, new))),
+    /// Looks for a change of sign between an attempt and an input that cannot be judged.
+    fn toward_edge(&mut self, mut good: Attempt, mut bad: f64) -> Result<Option<Ends>, Diagnostic> {
+        for _ in 0..if matches!(good.evaluation.solution.method, Method::Sim | Method::Exact) { 6 } else { 40 } {
+            let Some(input) = self.middle(good.input, bad) else { break };
+            match self.attempt(input)? {
+                Some(new) if new.miss * good.miss <= 0.0 => return Ok(Some([good, new])),
                 Some(new) => good = new,
                 None => bad = input,
             }
@@ -186,54 +253,97 @@ impl Search<'_> {
         Ok(None)
     }
 
+    fn middle(&self, a: f64, b: f64) -> Option<f64> {
+        Some(if self.is_whole { a.midpoint(b).round() } else { a.midpoint(b) })
+            .filter(|&input| input != a && input != b)
+    }
+
     /// Narrows a bracket. `None` if the figure jumps over its target.
-    fn close(&mut self, mut a: Sample, mut b: Sample, outer: Study) -> Result<Option<Sample>, Diagnostic> {
-        let mut weight = a.miss;
-        for _ in 0..if self.method == Method::Sim { 12 } else { 200 } {
-            let share = if self.is_whole { 0.5 } else { (weight / (weight - b.miss)).clamp(1e-3, 1.0 - 1e-3) };
-            let Some(input) = self.between(a.input, b.input, share).filter(|_| b.miss.abs() > b.tolerance) else {
-                break;
-            };
-            let Some(new) = self.sample(input, outer)? else { return Ok(None) };
-            if new.miss * b.miss < 0.0 {
-                (weight, a) = (b.miss, b);
-            } else {
-                weight /= 2.0;
+    fn close(&mut self, mut ends: Ends) -> Result<Option<Attempt>, Diagnostic> {
+        if self.is_whole {
+            while let Some(input) = self.middle(ends[0].input, ends[1].input) {
+                let Some(new) = self.attempt(input)? else { return Ok(None) };
+                narrow(&mut ends, new);
             }
-            b = new;
+        } else if ends.iter().all(|end| end.miss.abs() > end.tolerance) {
+            let [first, second] = [0, 1].map(|end| (ends[end].input, ends[end].miss));
+            let (mut bracket, mut simulations) = (Bracket::new(first, second), 0);
+            for _ in 0..MOST_STEPS {
+                let input = bracket.next();
+                let is_narrowest = ends.iter().any(|end| end.input == input);
+                if is_narrowest || simulations == MOST_SIMULATIONS {
+                    break;
+                }
+                let Some(new) = self.attempt(input)? else { break };
+                if new.miss.abs() <= new.tolerance {
+                    return Ok(Some(new));
+                }
+                simulations += usize::from(new.evaluation.solution.method == Method::Sim);
+                bracket.narrow(input, new.miss);
+                narrow(&mut ends, new);
+            }
         }
+        let [a, b] = ends;
+        let changes_method = a.evaluation.solution.method != b.evaluation.solution.method;
         let nearest = if a.miss.abs() < b.miss.abs() { a } else { b };
-        Ok(Some(nearest).filter(|nearest| {
-            self.is_whole || self.method == Method::Sim || nearest.miss.abs() <= 1e4 * nearest.tolerance
-        }))
+        if self.is_whole || nearest.miss.abs() <= nearest.allowance {
+            return Ok(Some(nearest));
+        }
+        if changes_method && self.method == Method::Auto {
+            // The jump may be only the difference between two methods. Simulation covers both sides.
+            self.method = Method::Sim;
+            return self.run(nearest.input);
+        }
+        Ok(None)
     }
 
-    fn between(&self, a: f64, b: f64, share: f64) -> Option<f64> {
-        let input = a + (b - a) * share;
-        Some(if self.is_whole { input.round() } else { input }).filter(|&input| input != a && input != b)
-    }
-
-    fn sample(&mut self, input: f64, outer: Study) -> Result<Option<Sample>, Diagnostic> {
-        outer.check_interrupted()?;
-        self.samples += 1;
-        outer.monitor.progress("seeking", 1.0 - 0.85f64.powi(self.samples as i32));
-        let at = [Setting::new(self.name, Value::Number(self.like.with_value(input)))];
-        let options = self.study.options_for(self.method, 0);
-        let evaluation = match self.study.compile(&at).and_then(|compiled| self.study.solve(compiled, None, &options)) {
-            Ok(evaluation) => evaluation,
+    fn attempt(&mut self, input: f64) -> Result<Option<Attempt>, Diagnostic> {
+        self.study.check_interrupted()?;
+        self.attempts += 1;
+        self.study.monitor.progress("seeking", 1.0 - 0.85f64.powi(self.attempts as i32));
+        let study = Study { monitor: &Inner(self.study.monitor), ..self.study };
+        let at = [Setting::new(&self.request.input, Value::Number(self.like.with_value(input)))];
+        let result = study.compile(&at).and_then(|compiled| match self.is_rough {
+            true => Ok(study.estimate(compiled, None)),
+            false => study.solve(compiled, None, &study.options_for(self.method, 0)).map(Some),
+        });
+        self.study.check_interrupted()?;
+        let attempt = match result {
+            Ok(evaluation) => evaluation.and_then(|evaluation| self.judge(input, evaluation)),
             Err(error) => {
                 self.failure = Some(error);
-                return Ok(None);
+                None
             }
         };
-        let Some((figure, target)) = evaluation.probe(0).zip(evaluation.probe(1)) else { return Ok(None) };
-        let noise = figure.half_width.unwrap_or(0.0) + target.half_width.unwrap_or(0.0);
-        let digits = if self.method == Method::Exact { 1e-7 } else { 1e-10 };
-        let tolerance = (0.5 * noise).max(digits * target.value.abs()).max(f64::MIN_POSITIVE);
-        let sample = Sample { input, miss: figure.value - target.value, tolerance, evaluation };
-        if self.closest.as_ref().is_none_or(|closest| sample.miss.abs() < closest.miss.abs()) {
-            self.closest = Some(sample.clone());
+        if let Some(attempt) = &attempt
+            && self.closest.as_ref().is_none_or(|closest| attempt.miss.abs() < closest.miss.abs())
+        {
+            self.closest = Some(attempt.clone());
         }
-        Ok(Some(sample))
+        Ok(attempt)
     }
+
+    fn judge(&self, input: f64, evaluation: Evaluation) -> Option<Attempt> {
+        let (model, source_map) = (&evaluation.model, &evaluation.source_map);
+        let (figure, target) = (evaluation.answer(self.request.figure)?, evaluation.answer(self.request.target)?);
+        let jumps = [self.request.figure, self.request.target].into_iter().any(|question| {
+            let measure = source_map.measures.iter().position(|site| site.question == Some(question));
+            measure.is_some_and(|measure| has_jumps(model, model.measures[measure].term))
+        });
+        let noise: f64 = [figure, target].iter().filter_map(|side: &Figure| side.half_width).sum();
+        let digits = if evaluation.solution.method == Method::Exact { 1e-7 } else { 1e-10 };
+        let rounding = (digits * target.value.abs()).max(f64::MIN_POSITIVE);
+        // A wide interval excuses no large miss.
+        let precision = self.study.options.precision * if jumps { 0.05 } else { 1.0 };
+        let share = if target.value == 0.0 && !jumps { f64::INFINITY } else { precision * target.value.abs() };
+        let tolerance = (0.5 * noise).min(share).max(rounding);
+        let allowance = noise.min(3.0 * share).max(1e4 * rounding);
+        Some(Attempt { input, miss: figure.value - target.value, tolerance, allowance, evaluation })
+    }
+}
+
+/// Puts `new` in place of the end that misses on the same side.
+fn narrow(ends: &mut Ends, new: Attempt) {
+    let end = usize::from(new.miss * ends[0].miss <= 0.0);
+    ends[end] = new;
 }

@@ -1,12 +1,11 @@
 //! What holds an unstable model back, and how to mend it.
 
-use super::evaluation::{Evaluation, Study};
+use super::evaluation::{Compiled, Evaluation, Study, as_flag};
 use super::family::Family;
-use super::size::boundary;
-use crate::ir::single_class::{Capacity, Node, Shape};
-use crate::ir::{NodeFigure, SingleClass};
-use crate::lower::{Lowered, Program, Setting, SourceMap};
-use crate::solve::{Basis, Figure, Options, Prepared, Unwatched, keeps_up};
+use super::load::{self, Load, Strain};
+use crate::ir::{Model, NodeFigure, NodeId, PoolId};
+use crate::lower::{Lowered, Program, Setting};
+use crate::solve::{Basis, Figure, Options, Solver, Unwatched, keeps_up};
 use crate::source::{Code, Diagnostic, limits, wording};
 use crate::syntax::Unit;
 
@@ -15,145 +14,164 @@ const EFFORT: usize = 4_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Remedy {
-    /// The smallest pool that is stable; an estimate where times at a queue are not exponential.
+    /// The smallest pool that is stable; an estimate where no formula gives the limit exactly.
     Size { size: usize, certain: bool },
     /// A node that is offered `load` times the work it can do, whatever the pool.
     Node { node: usize, load: f64 },
+    /// A second resource that is offered `load` times the work it can do.
+    SecondPool { pool: PoolId, load: f64 },
     /// No pool up to this size is stable.
     FewerArrivals { tried: usize },
+    /// No formula says whether more resources would do.
+    Search,
 }
 
 /// The diagnostics of `soqnc check`: those of the compiler, and a warning if the model is certainly unstable.
 pub fn check(program: &Program, settings: &[Setting]) -> Lowered {
     let mut lowered = program.lower(settings);
-    let study =
-        Study { program, settings, options: &Options::default(), monitor: &Unwatched, spelling: super::as_flag };
-    let warning = lowered.network.as_ref().and_then(|network| instability(study, network, &lowered.source_map));
-    lowered.diagnostics.extend(warning);
+    let study = Study { program, settings, options: &Options::default(), monitor: &Unwatched, spelling: as_flag };
+    if let Some(model) = lowered.model.clone() {
+        let compiled = Compiled { model, source_map: lowered.source_map.clone().into() };
+        lowered.diagnostics.extend(stability_warnings(study, &compiled));
+    }
     lowered
 }
 
 /// The warnings of [`check`] that take a solver to find.
-pub fn stability_warnings(study: Study, compiled: &super::Compiled) -> Vec<Diagnostic> {
-    instability(study, &compiled.network, &compiled.source_map).into_iter().collect()
+pub fn stability_warnings(study: Study, compiled: &Compiled) -> Vec<Diagnostic> {
+    instability(study, compiled).into_iter().collect()
 }
 
-fn instability(study: Study, network: &SingleClass, source_map: &SourceMap) -> Option<Diagnostic> {
-    let (Shape::Open { rate } | Shape::SemiOpen { rate, backlog: None, .. }) = network.shape() else { return None };
-    let prepared = Prepared::new(network).ok()?;
-    let limit = prepared.limit(network.pool.size).filter(|limit| !keeps_up(rate, limit.value))?;
-    let remedy = remedy(study, network, source_map, prepared.visits());
-    if limit.basis != Basis::Exact && !matches!(remedy, Remedy::Node { .. }) {
+fn instability(study: Study, compiled: &Compiled) -> Option<Diagnostic> {
+    let Compiled { model, source_map, .. } = compiled;
+    let rate = load::required_rate(model)?;
+    let solver = Solver::new(model).ok()?;
+    let (load, demands) = (Load::of(model, &solver), load::demands(model, solver.visits()));
+    let overload = overload(model, &demands).filter(|_| load::is_strain_certain(model));
+    let limit = match (load, overload) {
+        (Some(load), _) if load.is_below_limit() => return None,
+        (Some(load), _) if load.is_exact || overload.is_some() => rate / load.share,
+        (None, Some(Remedy::Node { load, .. } | Remedy::SecondPool { load, .. })) => rate / load,
+        _ => return None,
+    };
+    if !keeps_up(rate, limit) && !keeps_up(limit, rate) && is_clockwork(study, model, &solver) {
         return None;
     }
+    let remedy = remedy(study, compiled, &demands);
     let shown = |rate: f64| written_rate(rate, source_map.units.rate);
-    let message = format!("the model is unstable: {} arrive, and its limit is {}", shown(rate), shown(limit.value));
+    let at_most = if load.is_none() { "at most " } else { "" };
+    let message = format!("the model is unstable: {} arrive, and its limit is {at_most}{}", shown(rate), shown(limit));
     let span = if let Remedy::Node { node, .. } = remedy { source_map.nodes[node].span } else { source_map.pool? };
-    Some(
-        Diagnostic::new(Code::Unstable, message)
-            .label(span, "the queue grows without end")
-            .help(remedy.advice(network)),
-    )
+    Some(Diagnostic::new(Code::Unstable, message).label(span, "the queue grows without end").help(remedy.advice(model)))
+}
+
+/// Whether a model at a load of exactly 1 is stable all the same, as it is when nothing in it is random.
+fn is_clockwork(study: Study, model: &Model, solver: &Solver) -> bool {
+    let is_constant = model.nodes.iter().flat_map(|node| node.service.values()).all(|service| service.scv() == 0.0);
+    is_constant && solver.solve(model, &Options::default(), study.monitor).is_ok_and(|solution| solution.stable)
 }
 
 fn written_rate(rate: f64, unit: Unit) -> String {
     format!("{}{unit}", wording::number(format!("{:.3e}", unit.express(rate)).parse().unwrap_or(rate)))
 }
 
-/// The queueing node with the most work for its top speed, and that work per customer in seconds.
-fn slowest(network: &SingleClass, visits: &[f64]) -> Option<(usize, f64)> {
-    let demand = |(index, (node, visits)): (usize, (&Node, &f64))| {
-        let top = match &node.capacity {
-            Capacity::Unlimited => return None,
-            Capacity::Servers(servers) => *servers as f64,
-            // Without a bound on the pool, the queue that an overload builds runs at the last speed.
-            Capacity::Speedup(speeds) if network.pool.size.is_none() => *speeds.last()?,
-            Capacity::Speedup(speeds) => speeds.iter().copied().fold(0.0, f64::max),
-        };
-        Some((index, visits * node.timing.mean() / top))
-    };
-    let demands = network.nodes.iter().zip(visits).enumerate().filter_map(demand).filter(|&(_, demand)| demand > 0.0);
-    demands.reduce(|first, other| if other.1 > first.1 * (1.0 + 1e-9) { other } else { first })
+/// A node or a second resource that is offered more work than it can do.
+fn overload(model: &Model, demands: &[f64]) -> Option<Remedy> {
+    let rate = load::offered_rate(model)?;
+    let excess = |seconds: f64| (!keeps_up(rate, 1.0 / seconds)).then_some(rate * seconds);
+    let node = load::busiest_node(model, demands)
+        .and_then(|Strain { at: NodeId(node), seconds }| Some(Remedy::Node { node, load: excess(seconds)? }));
+    node.or_else(|| {
+        let Strain { at: pool, seconds } = load::busiest_second_pool(model, demands)?;
+        Some(Remedy::SecondPool { pool, load: excess(seconds)? })
+    })
 }
 
-fn remedy(study: Study, network: &SingleClass, source_map: &SourceMap, visits: &[f64]) -> Remedy {
-    let (Shape::Open { rate } | Shape::SemiOpen { rate, .. }) = network.shape() else {
-        return Remedy::FewerArrivals { tried: 0 };
+fn remedy(study: Study, compiled: &Compiled, demands: &[f64]) -> Remedy {
+    let Compiled { model, source_map, .. } = compiled;
+    let (overload, stands_alone) = (overload(model, demands), study.program.size_stands_alone());
+    let may_help = overload.is_none() || source_map.has_formula || !stands_alone;
+    let Some(size) = model.pool_size().filter(|_| may_help) else {
+        let has_pool = model.pools.iter().any(|pool| pool.size.is_some());
+        return overload.unwrap_or(if has_pool { Remedy::Search } else { Remedy::FewerArrivals { tried: 0 } });
     };
-    let overloaded = slowest(network, visits).filter(|&(_, demand)| !keeps_up(rate, 1.0 / demand));
-    let overloaded = overloaded.map(|(node, demand)| Remedy::Node { node, load: rate * demand });
-    let stands_alone = study.program.size_stands_alone();
-    let Some(size) = network.pool.size.filter(|_| overloaded.is_none() || source_map.has_formula || !stands_alone)
-    else {
-        return overloaded.unwrap_or(Remedy::FewerArrivals { tried: 0 });
-    };
+    if !Solver::new(model).is_ok_and(|solver| Load::of(model, &solver).is_some()) {
+        return overload.unwrap_or(Remedy::Search);
+    }
     if !stands_alone {
         let most = (8 * size + 64).min(limits::COUNT);
-        return stable_size_near(study, size, most).or(overloaded).unwrap_or(Remedy::FewerArrivals { tried: 0 });
+        return stable_size_above(study, size, most).or(overload).unwrap_or(Remedy::FewerArrivals { tried: 0 });
     }
     // A formula makes the convolution quadratic in the size.
-    let affordable =
-        if source_map.has_formula { (EFFORT / network.nodes.len()).isqrt() } else { EFFORT / network.nodes.len() };
+    let affordable = EFFORT / model.nodes.len();
+    let affordable = if source_map.has_formula { affordable.isqrt() } else { affordable };
     let (mut tried, affordable) = (0, affordable.max(size).min(limits::COUNT));
-    while tried < affordable {
+    let rate = load::offered_rate(model).unwrap_or(0.0);
+    while tried < affordable && !study.monitor.interrupted() {
         let most = (8 * tried).max(2 * size).min(affordable);
-        let larger = if source_map.has_formula { tabulated(study, most) } else { Some(network.with_size(most)) };
-        let Some(prepared) = larger.and_then(|larger| Prepared::new(&larger).ok()) else { break };
-        let stable = |size| Some((size, prepared.limit(Some(size)).filter(|limit| keeps_up(rate, limit.value))?));
+        let solver = match source_map.has_formula {
+            true => Family::new(study, Vec::new(), most).solver,
+            false => Solver::new(&compiled.with_pool_size(most).model).ok(),
+        };
+        let Some(solver) = solver else { break };
+        let stable = |size| Some((size, solver.limit(Some(size)).filter(|limit| keeps_up(rate, limit.value))?));
         if let Some((size, limit)) = (tried + 1..=most).find_map(stable) {
             return Remedy::Size { size, certain: limit.basis == Basis::Exact };
         }
         tried = most;
     }
-    overloaded.unwrap_or(Remedy::FewerArrivals { tried })
+    overload.unwrap_or(Remedy::FewerArrivals { tried })
 }
 
-/// The network with its speedup formulas worked out up to `most`, or as far as they stay positive.
-fn tabulated(study: Study, most: usize) -> Option<SingleClass> {
-    let family = Family::new(study, Vec::new(), most);
-    Some(family.compile(family.last_valid(most)).ok()?.network)
-}
-
-/// Where more than the pool depends on its size, each size is a model of its own, so few are tried.
-fn stable_size_near(study: Study, size: usize, most: usize) -> Option<Remedy> {
-    let stability = |size| Family::new(study, Vec::new(), size).stability(size);
-    let size = 1 + boundary(most, size - 1, |below| Ok(stability(below + 1).ok().map(|(stable, _)| stable))).ok()??;
-    Some(Remedy::Size { size, certain: stability(size).ok()?.1 })
+/// Where more than the pool depends on its size, each size is a model of its own, so few are tried: steps
+/// that grow, and then bisection.
+fn stable_size_above(study: Study, size: usize, most: usize) -> Option<Remedy> {
+    let load = |size| Family::new(study, Vec::new(), size).load(size).ok().flatten();
+    let (mut unstable, mut stable) = (size - 1, size);
+    while !load(stable)?.is_below_limit() {
+        if stable == most || study.monitor.interrupted() {
+            return None;
+        }
+        (unstable, stable) = (stable, (stable + 1 + (stable - size) / 2).min(most));
+    }
+    while stable - unstable > 1 {
+        let middle = unstable.midpoint(stable);
+        *(if load(middle).is_some_and(Load::is_below_limit) { &mut stable } else { &mut unstable }) = middle;
+    }
+    Some(Remedy::Size { size: stable, certain: load(stable)?.is_exact })
 }
 
 impl Remedy {
     /// A sentence without its capital and full stop.
-    pub fn advice(self, network: &SingleClass) -> String {
+    fn advice(self, model: &Model) -> String {
+        let (own, name) = (model.pool_size(), &model.pools[model.sources[0].pool].name);
         match self {
-            Self::Size { size, certain }
-                if Some(size) == network.pool.size || !certain && Some(size) < network.pool.size =>
-            {
+            Self::Size { size, certain } if Some(size) == own || !certain && Some(size) < own => {
                 "the times vary too much for this pool; `soqnc size` finds by simulation one that is stable".into()
             }
-            Self::Size { size, .. } if Some(size) < network.pool.size => {
-                format!(
-                    "a pool this large congests the network; the smallest that is stable has {size} {}",
-                    network.pool.name
-                )
+            Self::Size { size, .. } if Some(size) < own => {
+                format!("a pool this large congests the network; the smallest that is stable has {size} {name}")
             }
-            Self::Size { size, certain: true } => {
-                format!("the smallest pool that is stable has {size} {}", network.pool.name)
-            }
+            Self::Size { size, certain: true } => format!("the smallest pool that is stable has {size} {name}"),
             Self::Size { size, .. } => {
-                format!("about {size} {} would be stable; `soqnc size` checks that by simulation", network.pool.name)
+                format!("about {size} {name} would be stable; `soqnc size` checks that by simulation")
             }
             Self::Node { node, load } => format!(
                 "{} is offered {:.0}% of the work it can do, which no pool size mends; add servers or speed there, or send it less",
-                wording::quoted(&network.nodes[node].name),
+                wording::quoted(&model.nodes[node].name),
+                100.0 * load
+            ),
+            Self::SecondPool { pool, load } => format!(
+                "the pool {} is offered {:.0}% of the work it can do; add resources to it, or hold them for less time",
+                wording::quoted(&model.pools[pool].name),
                 100.0 * load
             ),
             Self::FewerArrivals { tried: 0 } => "lower the arrival rate, or speed up the nodes".into(),
-            Self::FewerArrivals { tried } => {
-                format!(
-                    "no pool of up to {} is stable; lower the arrival rate, or speed up the nodes",
-                    wording::grouped(tried)
-                )
-            }
+            Self::FewerArrivals { tried } => format!(
+                "no pool of up to {} is stable; lower the arrival rate, or speed up the nodes",
+                wording::grouped(tried)
+            ),
+            Self::Search => "lower the arrival rate, or let `soqnc size` look for a pool that is stable".into(),
         }
     }
 }
@@ -161,11 +179,28 @@ impl Remedy {
 impl Evaluation {
     /// The node that caps the throughput as the pool grows, and its utilization if it has one.
     pub fn bottleneck(&self) -> Option<(usize, Option<Figure>)> {
-        slowest(&self.network, &self.visits).map(|(node, _)| (node, self.solution.get((node, NodeFigure::Utilization))))
+        let utilization = |node: usize| self.solution.get((node, NodeFigure::Utilization));
+        let mut node = load::busiest_node(&self.model, &load::demands(&self.model, &self.visits))?.at.0;
+        if !load::is_strain_certain(&self.model) || load::required_rate(&self.model).is_none() {
+            // The traffic equations only estimate such a model's flows, so a node that is surely busier wins.
+            let busy = |node, side: f64| utilization(node).map(|own| own.value + side * own.half_width.unwrap_or(1e-9));
+            let is_plain = |node: usize| matches!(self.model.nodes[node].capacity, crate::ir::Capacity::Servers(_));
+            for other in (0..self.model.nodes.len()).filter(|&other| is_plain(other)) {
+                if is_plain(node) && busy(other, -1.0) > busy(node, 1.0) {
+                    node = other;
+                }
+            }
+        }
+        Some((node, utilization(node)))
     }
 
     /// How to make the model stable, if it is not. `study` has the settings that it was compiled with.
     pub fn remedy(&self, study: Study) -> Option<Remedy> {
-        (!self.solution.stable).then(|| remedy(study, &self.network, &self.source_map, &self.visits))
+        (!self.solution.stable).then(|| remedy(study, &self.compiled(), &load::demands(&self.model, &self.visits)))
+    }
+
+    /// A remedy in words, without a capital and a full stop.
+    pub fn advice(&self, remedy: Remedy) -> String {
+        remedy.advice(&self.model)
     }
 }

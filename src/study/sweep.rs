@@ -1,15 +1,21 @@
-//! A model at every point of a grid, in parallel and by one method, so that curves have no seams.
+//! A model at every point of a grid, in parallel and by one method, so that a curve does not jump where
+//! the method would change.
 
+use std::mem::discriminant;
+use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::columns::Columns;
 use super::evaluation::{Compiled, Inner, Point, Study};
 use super::family::Family;
-use super::{Columns, Grid};
+use super::grid::Grid;
+use crate::ir::{Node, Pool};
 use crate::lower::Value;
-use crate::solve::{self, Method, Prepared};
+use crate::solve::{Message, Method, Solver};
 use crate::source::{Code, Diagnostic, limits, wording};
 
 /// Node figures held in memory at once. Points are handed on in batches of about this many.
@@ -35,6 +41,7 @@ pub struct Sweep {
 /// What the points need between them.
 #[derive(Default)]
 struct Needs {
+    /// The position in `LADDER` of the most general method.
     method: usize,
     exact_seconds: f64,
     /// Whether `refined` would ignore an assumption somewhere.
@@ -59,12 +66,12 @@ impl Sweep {
             )
         });
         let first = first_valid(study, &grid)?;
-        let batch = (BATCH_NODES / first.network.nodes.len()).clamp(2, 8192);
+        let batch = (BATCH_NODES / first.model.nodes.len()).clamp(2, 8192);
         let mut sweep = Self { grid, method: study.options.method, columns: Columns::default(), first, sizes, batch };
         sweep.columns.add(&sweep.first);
         sweep.check_effort(
             study,
-            &Needs { nodes: sweep.grid.points() * sweep.first.network.nodes.len(), ..Needs::default() },
+            &Needs { nodes: sweep.grid.points() * sweep.first.model.nodes.len(), ..Needs::default() },
         )?;
         let same_network = sweep.grid.axes.len() == 1 && sweep.sizes.is_some() && study.program.size_stands_alone();
         if !same_network || matches!(sweep.method, Method::Auto | Method::Exact) {
@@ -111,22 +118,22 @@ impl Sweep {
         Ok(needs)
     }
 
-    fn note_needs(&self, Compiled { network, .. }: &Compiled, needs: &mut Needs) {
-        needs.nodes += network.nodes.len();
+    fn note_needs(&self, Compiled { model, .. }: &Compiled, needs: &mut Needs) {
+        needs.nodes += model.nodes.len();
         let is_open = self.method == Method::Auto && LADDER[needs.method] != Method::Sim;
         if is_open {
-            let method = solve::choose(network);
+            let method = Solver::choose(model);
             needs.method = needs.method.max(LADDER.iter().position(|&rung| rung == method).unwrap_or(0));
-            needs.unrefined |= method == Method::Exact && !solve::methods(network).contains(&Method::Refined);
+            needs.unrefined |= method == Method::Exact && !Solver::methods(model).contains(&Method::Refined);
         }
         if self.method == Method::Exact || is_open && LADDER[needs.method] == Method::Exact {
-            needs.exact_seconds += solve::exact_cost(network).unwrap_or(0.0);
+            needs.exact_seconds += Solver::exact_cost(model).unwrap_or(0.0);
         }
     }
 
     fn check_effort(&self, study: Study, needs: &Needs) -> Result<(), Diagnostic> {
         let points = self.grid.points() as f64;
-        let largest = self.largest_size().or(self.first.network.pool.size).unwrap_or(1) as f64;
+        let largest = self.largest_size().or(self.first.model.pool_size()).unwrap_or(1) as f64;
         let is_shared = self.sizes.is_some() && study.program.size_stands_alone();
         let seconds = match self.method {
             Method::Sim => points * study.options.customers.map_or(1.0, |customers| customers as f64 * 1e-7 + 0.01),
@@ -142,26 +149,29 @@ impl Sweep {
             self.method,
             seconds / 3600.0
         );
-        let help = match self.method {
-            Method::Sim | Method::Exact => "take fewer points, or `--method refined`",
-            _ => "take fewer points",
-        };
-        Err(Diagnostic::new(Code::Limit, message).help(help))
+        let mut help = Message::from("take fewer points");
+        if matches!(self.method, Method::Sim | Method::Exact)
+            && Solver::methods(&self.first.model).contains(&Method::Refined)
+        {
+            help = help.text(", or ").option("method", Method::Refined);
+        }
+        Err(Diagnostic::new(Code::Limit, message).help(help.spell(study.spelling)))
     }
 
     /// Evaluates the points, and hands them to `take` in order, a batch at a time. An interruption
-    /// ends the sweep after the points that were finished in a row.
+    /// ends the sweep after the points that were finished in a row. A point's random numbers depend on the
+    /// seed and its index in the whole grid alone, so a sweep may be run in parts.
     pub fn run<E>(
         &self,
         study: Study,
-        points: std::ops::Range<usize>,
+        points: Range<usize>,
         mut take: impl FnMut(Vec<Point>) -> Result<(), E>,
     ) -> Result<(), E> {
         let (monitor, total, done) = (study.monitor, points.len(), AtomicUsize::new(0));
         let end = points.end.min(self.grid.points());
         let study = Study { monitor: &Inner(monitor), ..study };
         // Points that differ only in their arrivals or measures share the first one's convolution.
-        let shared = if self.sizes.is_none() { Prepared::new(&self.first.network).ok() } else { None };
+        let shared = if self.sizes.is_none() { Solver::new(&self.first.model).ok() } else { None };
         let mut families = FxHashMap::default();
         for start in (points.start..end).step_by(self.batch) {
             let points = start..end.min(start + self.batch);
@@ -205,7 +215,7 @@ impl Sweep {
     }
 
     /// Makes `families` those of `points`, keeping the ones it has.
-    fn renew<'s>(&self, families: &mut FxHashMap<usize, Family<'s>>, points: std::ops::Range<usize>, study: Study<'s>) {
+    fn renew<'s>(&self, families: &mut FxHashMap<usize, Family<'s>>, points: Range<usize>, study: Study<'s>) {
         let (Some((axis, _)), Some(most)) = (&self.sizes, self.largest_size()) else { return };
         let mut wanted: Vec<_> = points.map(|point| self.family_of(point, *axis)).collect();
         wanted.sort_unstable();
@@ -235,10 +245,22 @@ fn first_valid(study: Study, grid: &Grid) -> Result<Compiled, Diagnostic> {
     Err(first_error.expect("a grid has at least one point"))
 }
 
-fn same_figures(Compiled { network: a, .. }: &Compiled, Compiled { network: b, .. }: &Compiled) -> bool {
-    std::mem::discriminant(&a.shape()) == std::mem::discriminant(&b.shape())
-        && a.pool.backlog.is_some() == b.pool.backlog.is_some()
-        && a.nodes.len() == b.nodes.len()
-        && a.nodes.iter().zip(&*b.nodes).all(|(a, b)| a.name == b.name && a.discipline == b.discipline)
-        && a.measures.iter().map(|measure| &measure.name).eq(b.measures.iter().map(|measure| &measure.name))
+/// Whether two models surely have the same figures. Each feature that brings figures is compared.
+fn same_figures(Compiled { model: a, .. }: &Compiled, Compiled { model: b, .. }: &Compiled) -> bool {
+    fn all<T>(a: &Arc<[T]>, b: &Arc<[T]>, same: impl Fn(&T, &T) -> bool) -> bool {
+        Arc::ptr_eq(a, b) || a.len() == b.len() && a.iter().zip(&**b).all(|(a, b)| same(a, b))
+    }
+    let node = |node: &Node| {
+        let when_full = node.buffer.map(|buffer| buffer.when_full);
+        (node.discipline, when_full, node.breakdowns.is_some(), node.patience.is_some())
+    };
+    let pool = |pool: &Pool| (pool.size.is_some(), pool.backlog.is_some(), pool.patience.is_some());
+    a.timeline.map(|timeline| timeline.steps) == b.timeline.map(|timeline| timeline.steps)
+        && all(&a.sources, &b.sources, |a, b| discriminant(&a.arrivals) == discriminant(&b.arrivals))
+        && all(&a.classes, &b.classes, |a, b| a.name == b.name)
+        && all(&a.pools, &b.pools, |a, b| a.name == b.name && pool(a) == pool(b))
+        && all(&a.nodes, &b.nodes, |a, b| a.name == b.name && node(a) == node(b))
+        && all(&a.forks, &b.forks, |a, b| a.name == b.name)
+        && all(&a.routing, &b.routing, |a, b| (a.from, a.class) == (b.from, b.class))
+        && all(&a.measures, &b.measures, |a, b| a.name == b.name)
 }

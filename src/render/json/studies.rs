@@ -18,7 +18,7 @@ pub fn sizing(sizing: &Sizing) -> String {
         "max": sizing.most,
         "best": sizing.best.as_ref().map(Entry::of),
         "neighbours": sizing.neighbours.iter().map(Entry::of).collect::<Vec<_>>(),
-        "notes": sizing.notes.iter().cloned().chain(sizing.obstacle.iter().map(|(remedy, e)| remedy.advice(&e.network))).collect::<Vec<_>>(),
+        "notes": sizing.notes.iter().cloned().chain(sizing.obstacle.iter().map(|(remedy, e)| e.advice(*remedy))).collect::<Vec<_>>(),
     }))
 }
 

@@ -122,9 +122,7 @@ impl<'a> SweepPlot<'a> {
             run.ran = Some(solution.method);
         }
         run.warning = run.warning.take().or_else(|| evaluation.warnings.first().cloned());
-        for (index, (column, path)) in
-            self.columns.list.iter().zip(self.columns.locate(&evaluation.network)).enumerate()
-        {
+        for (index, (column, path)) in self.columns.list.iter().zip(self.columns.keys(&evaluation.model)).enumerate() {
             let Some(figure) = path.and_then(|path| solution.get(path)) else { continue };
             let mark = Mark::new(x, figure, self.numbers, column.reading);
             let [low, high] =

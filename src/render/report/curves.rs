@@ -9,7 +9,7 @@ use crate::render::markup::PALETTE;
 use crate::render::plot::{Axis, Chart, Mark, Series};
 use crate::render::shape::{self, Shape};
 use crate::solve::{Basis, Figure, Method, keeps_up};
-use crate::study::{Curve, Dossier, Evaluation, Sample};
+use crate::study::{Curve, CurvePoint, Evaluation, ReportData};
 
 const WIDTH: f64 = 380.0;
 const OWN: &str = "this model";
@@ -35,7 +35,7 @@ struct Target {
 
 fn targets(evaluation: &Evaluation) -> impl Iterator<Item = Target> {
     let terms = &evaluation.model.terms;
-    let requirements = evaluation.model.requirements.iter().enumerate().take(Sample::REQUIREMENTS);
+    let requirements = evaluation.model.requirements.iter().enumerate().take(CurvePoint::REQUIREMENTS);
     requirements.filter_map(|(index, requirement)| match (&terms[requirement.left], &terms[requirement.right]) {
         (Term::Constant(_), Term::Constant(_)) => None,
         (_, &Term::Constant(level)) => Some(Target { index, term: requirement.left, is_left: true, level }),
@@ -53,7 +53,7 @@ impl Along<'_> {
     fn is_on_edge(&self) -> bool {
         let solution = &self.evaluation.solution;
         let rates = solution.value(SystemFigure::Throughput).zip(solution.value(SystemFigure::MaxArrivalRate));
-        rates.is_some_and(|(rate, limit)| rate > Dossier::HIGHEST_LOAD * limit)
+        rates.is_some_and(|(rate, limit)| rate > ReportData::HIGHEST_LOAD * limit)
     }
 
     /// `points` are in seconds, and `own` is the model's figure.
@@ -82,10 +82,10 @@ impl Along<'_> {
         &self,
         title: String,
         reading: DisplayUnit,
-        figure: impl Fn(&Sample) -> Option<Figure>,
+        figure: impl Fn(&CurvePoint) -> Option<Figure>,
     ) -> Option<Chart> {
         let points: Vec<_> = self.curve.samples.iter().map(|sample| (sample.at, figure(sample))).collect();
-        let own = figure(&Sample::new(self.own, self.evaluation));
+        let own = figure(&CurvePoint::new(self.own, self.evaluation));
         points.iter().any(|point| point.1.is_some()).then(|| self.chart(title, reading, &points, own))
     }
 
@@ -114,7 +114,7 @@ impl Along<'_> {
                     }
                     _ => model.requirements[target.index].text.clone(),
                 };
-            let side = |sample: &Sample| {
+            let side = |sample: &CurvePoint| {
                 let outcome = sample.requirements.get(target.index)?;
                 if target.is_left { outcome.left } else { outcome.right }
             };
@@ -169,7 +169,7 @@ fn leading(shape: Shape) -> &'static [SystemFigure] {
     }
 }
 
-pub fn by_size(page: &mut Page, Dossier { evaluation, limits, by_size, .. }: &Dossier) {
+pub fn by_size(page: &mut Page, ReportData { evaluation, limits, by_size, .. }: &ReportData) {
     let (model, solution) = (&evaluation.model, &evaluation.solution);
     let Some(size) = model.pool_size() else { return };
     let along = Along {
@@ -213,7 +213,7 @@ pub fn by_size(page: &mut Page, Dossier { evaluation, limits, by_size, .. }: &Do
     });
 }
 
-pub fn by_demand(page: &mut Page, Dossier { evaluation, by_demand, .. }: &Dossier) {
+pub fn by_demand(page: &mut Page, ReportData { evaluation, by_demand, .. }: &ReportData) {
     let (model, limit) = (&evaluation.model, evaluation.solution.get(SystemFigure::MaxArrivalRate));
     let Some(rate) = evaluation.solution.value(SystemFigure::ArrivalRate) else { return };
     let reading = DisplayUnit::of(SystemFigure::ArrivalRate.into());

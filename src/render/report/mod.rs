@@ -12,24 +12,24 @@ use super::markup::{Escaped, put};
 use super::model_name;
 use crate::lower::{Program, Setting};
 use crate::source::wording;
-use crate::study::Dossier;
+use crate::study::ReportData;
 
 /// Lists longer than this are cut, and say so.
 const MOST_ROWS: usize = 40;
 
 /// `settings` are those that the model was compiled with.
-pub fn page(program: &Program, settings: &[Setting], dossier: &Dossier) -> String {
-    let (name, evaluation) = (model_name(program), &dossier.evaluation);
+pub fn page(program: &Program, settings: &[Setting], data: &ReportData) -> String {
+    let (name, evaluation) = (model_name(program), &data.evaluation);
     let mut page = Page::default();
     summary::heading(&mut page, program, &name, settings);
-    summary::verdict(&mut page, dossier);
+    summary::verdict(&mut page, data);
     summary::requirements(&mut page, evaluation);
 
     network::bottleneck(&mut page, evaluation);
     network::time(&mut page, evaluation);
     network::diagram(&mut page, program, evaluation, &name);
-    curves::by_size(&mut page, dossier);
-    curves::by_demand(&mut page, dossier);
+    curves::by_size(&mut page, data);
+    curves::by_demand(&mut page, data);
     basis::assumptions(&mut page, evaluation);
     basis::accuracy(&mut page, evaluation);
     basis::inputs(&mut page, program, evaluation);

@@ -7,7 +7,7 @@ use crate::render::markup::{Escaped, put};
 use crate::render::shape::{self, Shape};
 use crate::render::verdict::{self, Finding, Tone, shown};
 use crate::source::wording;
-use crate::study::{Dossier, Evaluation};
+use crate::study::{Evaluation, ReportData};
 
 pub fn heading(page: &mut Page, program: &Program, name: &str, settings: &[Setting]) {
     let mut paragraphs = introduction(program.sources.file(Program::MAIN).text());
@@ -42,7 +42,7 @@ fn introduction(source: &str) -> Vec<String> {
     paragraphs.filter(|lines| !lines.is_empty()).map(|lines| lines.join(" ")).collect()
 }
 
-pub fn verdict(page: &mut Page, Dossier { evaluation, remedy, .. }: &Dossier) {
+pub fn verdict(page: &mut Page, ReportData { evaluation, remedy, .. }: &ReportData) {
     let (solution, required) = (&evaluation.solution, evaluation.model.requirements.len());
     let mut findings = verdict::findings(evaluation, *remedy);
     if required > 1 {

@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::verdict::{Finding, Tone};
 pub use evaluation::evaluation;
-pub use studies::{SweepTable, comparison, found, sizing};
+pub use studies::{SweepTable, answer, comparison, found, sizing};
 
 /// How tables look.
 #[derive(Debug, Clone, Copy, Default)]

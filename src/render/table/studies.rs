@@ -2,14 +2,14 @@
 
 use super::evaluation::{footer, leading};
 use super::{Style, sections, sentence};
-use crate::ir::{FigurePath, NodeFigure, SystemFigure};
+use crate::ir::{FigureKey, FigurePath, NodeFigure, SystemFigure};
 use crate::lower::{POOL_SIZE, Setting, Value};
 use crate::render::Numbers;
 use crate::render::numbers::significant;
 use crate::render::verdict::{self, Finding, Tone, shown};
 use crate::solve::Method;
 use crate::source::wording;
-use crate::study::{Columns, Comparison, Compiled, Evaluation, Found, Point, Sizing};
+use crate::study::{Columns, Comparison, Evaluation, Found, Point, Sizing};
 
 /// Gathers the rows of a table with one row a point.
 pub struct SweepTable<'a> {
@@ -31,8 +31,7 @@ impl<'a> SweepTable<'a> {
         let mut row: Vec<_> = point.at.iter().map(|setting| setting.value.to_string()).collect();
         if self.header.is_empty() {
             self.header.extend(point.at.iter().map(|setting| setting.name.clone()));
-            self.header
-                .extend(self.columns.list.iter().map(|column| column.path.trim_start_matches("measures.").into()));
+            self.header.extend(self.columns.list.iter().map(|column| column.short_path()));
             self.header.extend(
                 point
                     .result
@@ -44,11 +43,12 @@ impl<'a> SweepTable<'a> {
             );
         }
         if let Ok(evaluation) = &point.result {
-            let probes = evaluation.probes().filter(|(name, _)| !self.is_shown(name)).map(|(_, path)| Some(path));
-            let cell = |path: Option<FigurePath>| Some(shown(evaluation, path?, evaluation.solution.get(path?)?));
+            let probes =
+                evaluation.probes().filter(|(name, _)| !self.is_shown(name)).map(|(_, path)| Some(path.into()));
+            let cell = |key: Option<FigureKey>| Some(shown(evaluation, key?.path, evaluation.solution.get(key?)?));
             row.extend(
                 self.columns
-                    .locate(&evaluation.network)
+                    .keys(&evaluation.model)
                     .into_iter()
                     .chain(probes)
                     .map(|path| cell(path).unwrap_or_default()),
@@ -59,14 +59,14 @@ impl<'a> SweepTable<'a> {
         row.push(match &point.result {
             Err(error) => format!("invalid: {}", error.message),
             Ok(evaluation) if !evaluation.solution.stable => "unstable".into(),
-            Ok(evaluation) if evaluation.network.requirements.is_empty() => String::new(),
+            Ok(evaluation) if evaluation.model.requirements.is_empty() => String::new(),
             Ok(evaluation) => if evaluation.solution.is_satisfactory() { "met" } else { "not met" }.into(),
         });
         self.rows.push(row);
     }
 
     fn is_shown(&self, probe: &str) -> bool {
-        self.columns.list.iter().any(|column| column.path.trim_start_matches("measures.") == probe)
+        self.columns.list.iter().any(|column| column.short_path() == probe)
     }
 
     fn note_method(&mut self, evaluation: &Evaluation) {
@@ -74,7 +74,7 @@ impl<'a> SweepTable<'a> {
         let is_plainer = |method| method == Method::ProductForm && solution.method != method;
         // One resource is a special case of several methods, and says little about the other points.
         if solution.stable
-            && evaluation.network.pool.size != Some(1)
+            && evaluation.model.pool_size() != Some(1)
             && self.footer.as_ref().is_none_or(|(method, _)| is_plainer(*method))
         {
             let mut quiet = evaluation.clone();
@@ -103,11 +103,7 @@ impl<'a> SweepTable<'a> {
 }
 
 fn points(points: &[Point], style: Style) -> [String; 2] {
-    let mut columns = Columns::default();
-    for Evaluation { network, source_map, .. } in points.iter().flat_map(|point| &point.result) {
-        columns.add(&Compiled { model: network.into(), network: network.clone(), source_map: source_map.clone() });
-    }
-    let columns = columns.headline();
+    let columns = Columns::of(points.iter().flat_map(|point| &point.result)).headline();
     let mut table = SweepTable::new(&columns, style);
     points.iter().for_each(|point| table.add(point));
     if points.is_empty() { Default::default() } else { table.parts() }
@@ -117,6 +113,19 @@ fn settings<'a>(settings: impl Iterator<Item = &'a Setting>) -> String {
     wording::list(settings.map(|setting| format!("{} = {}", setting.name, setting.value)), "and")
 }
 
+/// The answer of a sizing in one sentence.
+pub fn answer(sizing: &Sizing) -> Finding {
+    let size = sizing.best.as_ref().and_then(|best| best.result.as_ref().ok()?.model.pool_size());
+    match size {
+        Some(size) => Finding {
+            tone: Tone::Good,
+            lead: "Answer:",
+            text: format!("{size} are the fewest that meet the requirements."),
+        },
+        None => Finding { tone: Tone::Bad, lead: "No answer:", text: "no pool meets the requirements.".into() },
+    }
+}
+
 pub fn sizing(sizing: &Sizing, style: Style) -> String {
     let finding = |tone, lead, text: String| style.finding(&Finding { tone, lead, text });
     let judged =
@@ -124,19 +133,19 @@ pub fn sizing(sizing: &Sizing, style: Style) -> String {
     let mut head = match judged {
         Some((point, evaluation)) => {
             let design = settings(point.at.iter().filter(|setting| setting.name != POOL_SIZE));
-            let pool = &evaluation.network.pool;
+            let pool = &evaluation.model.pools[0];
             let pool = format!(
                 "{} {}{}{design}",
-                pool.size.unwrap_or(0),
+                evaluation.model.pool_size().unwrap_or(0),
                 pool.name,
                 if design.is_empty() { "" } else { " with " }
             );
             let cost = evaluation
                 .probes()
                 .next()
-                .zip(evaluation.probe(0))
+                .and_then(|(name, path)| Some(((name, path), evaluation.solution.get(path)?)))
                 .map(|((name, path), cost)| (name, shown(evaluation, path, cost)));
-            let head = match (sizing.best.is_some(), cost, evaluation.network.requirements.len()) {
+            let head = match (sizing.best.is_some(), cost, evaluation.model.requirements.len()) {
                 (false, ..) => {
                     finding(Tone::Bad, "No answer:", format!("no pool meets the requirements; the closest is {pool}."))
                 }
@@ -152,7 +161,7 @@ pub fn sizing(sizing: &Sizing, style: Style) -> String {
                     finding(Tone::Good, "Answer:", format!("{pool}, the fewest that meet the requirements."))
                 }
             };
-            let requirements = (0..evaluation.network.requirements.len())
+            let requirements = (0..evaluation.model.requirements.len())
                 .map(|index| style.finding(&verdict::requirement(evaluation, index)));
             head + &requirements.collect::<String>()
         }
@@ -161,7 +170,7 @@ pub fn sizing(sizing: &Sizing, style: Style) -> String {
         }
     };
     if let Some((remedy, evaluation)) = &sizing.obstacle {
-        head += &finding(Tone::Plain, "Remedy:", sentence(&remedy.advice(&evaluation.network)));
+        head += &finding(Tone::Plain, "Remedy:", sentence(&evaluation.advice(*remedy)));
     }
     if !sizing.stable.is_empty() {
         let run =
@@ -195,10 +204,10 @@ pub fn found(found: &Found, style: Style) -> String {
         }
         _ => value.to_string(),
     };
-    let mut probes = evaluation.probes();
-    let (figure, target) = (probes.next(), probes.next().map_or("", |(text, _)| text));
+    let figure = evaluation.probe(found.request.figure);
+    let target = evaluation.probe(found.request.target).map_or("", |(text, _)| text);
     let reached = figure
-        .zip(evaluation.probe(0))
+        .zip(evaluation.answer(found.request.figure))
         .map(|((text, path), figure)| format!("{text} = {}", shown(evaluation, path, figure)));
     let (tone, lead, text) = match (found.is_met, reached) {
         (true, Some(reached)) if found.is_whole => {
@@ -223,7 +232,7 @@ pub fn comparison(Comparison { results, best, left_out }: &Comparison, style: St
         .map(|figure| (figure.path().to_owned(), figure.into()));
     let bottleneck = best
         .bottleneck()
-        .map(|(node, _)| (format!("nodes.{}.wait", best.network.nodes[node].name), (node, NodeFigure::Wait).into()));
+        .map(|(node, _)| (format!("nodes.{}.wait", best.model.nodes[node].name), (node, NodeFigure::Wait).into()));
     let figures = best.measures().map(|(name, path)| (name.to_owned(), path)).chain(system).chain(bottleneck);
     let row = |(name, path): (String, FigurePath)| {
         let cells = results.iter().flat_map(|(evaluation, _)| {
@@ -246,9 +255,9 @@ pub fn comparison(Comparison { results, best, left_out }: &Comparison, style: St
     let header = each("Figure", &|evaluation, _| evaluation.solution.method.to_string());
     let table = style.columns(Some(header), figures.filter_map(row).chain([times]).collect(), |column| column % 2 == 0);
     let mut notes = format!("Errors are against `{}`, the best available.\n", best.solution.method);
-    for (Evaluation { solution, .. }, _) in results {
+    for (Evaluation { solution, warnings, .. }, _) in results {
         notes += &format!("{} {}\n", style.paint("1", &format!("{}:", solution.method)), solution.trust);
-        notes.extend(solution.warnings.iter().map(|warning| style.warning(&warning.to_string())));
+        notes.extend(warnings.iter().map(|warning| style.warning(warning)));
     }
     notes.extend(
         left_out

@@ -1,36 +1,52 @@
 //! The largest pool worth trying, when the user names none.
 
-use crate::ir::SystemFigure;
-use crate::ir::single_class::Arrivals;
+use crate::ir::{Model, SystemFigure};
 use crate::lower::Setting;
-use crate::solve::{Method, Prepared, Unwatched, keeps_up};
-use crate::study::Study;
+use crate::solve::{Method, Solver, Unwatched, keeps_up};
+use crate::study::evaluation::Study;
+use crate::study::load;
 
 /// A round size past which more resources change nothing: nobody waits for one any more, or, if the
 /// nodes cannot keep up with the arrivals, the throughput has stopped growing.
 pub fn pick(study: Study, at: &[Setting]) -> usize {
-    let own = study.compile(at).ok().and_then(|compiled| compiled.network.pool.size).unwrap_or(1);
+    let own = study.compile(at).ok().and_then(|compiled| compiled.model.pool_size()).unwrap_or(1);
     let ladder = (1..6).flat_map(|power| [2, 5, 10].map(|digit| digit * 10usize.pow(power)));
     let mut last = 1;
     for size in ladder {
         let Ok(compiled) = study.compile(&[at, &[Setting::size(size)]].concat()) else { return size };
-        let (network, is_cheap) =
-            (&compiled.network, study.program.size_stands_alone() && !compiled.source_map.has_formula);
-        let Ok(prepared) = Prepared::new(network) else { return last };
-        let limit = |size| prepared.limit(size).map_or(f64::INFINITY, |limit| limit.value);
-        let is_enough = match network.arrivals {
-            Arrivals::Stream { rate, .. } if keeps_up(rate, limit(None)) => {
-                keeps_up(rate, limit(Some(size)))
-                    && prepared
-                        .solve(network, &study.options_for(Method::Lc, 0), &Unwatched)
-                        .is_ok_and(|solution| solution.value(SystemFigure::PWait).is_some_and(|chance| chance < 1e-8))
-            }
-            _ => limit(Some(size)) < 1.001 * limit(Some(size / 2)),
-        };
-        if size >= own && (is_enough || size * network.nodes.len() > if is_cheap { 2_000_000 } else { 20_000 }) {
+        let (model, is_cheap) =
+            (&compiled.model, study.program.size_stands_alone() && !compiled.source_map.has_formula);
+        let Ok(solver) = Solver::new(model) else { return last };
+        let is_too_large = size * model.nodes.len() > if is_cheap { 2_000_000 } else { 20_000 };
+        if size >= own && (is_too_large || is_enough(study, model, &solver, size)) {
             return size;
         }
         last = size;
     }
     last
+}
+
+fn is_enough(study: Study, model: &Model, solver: &Solver, size: usize) -> bool {
+    let has_formula = Solver::methods(model).iter().any(|method| matches!(method, Method::Lc | Method::ProductForm));
+    let Some(limit) = solver.limit(Some(size)).filter(|_| has_formula).map(|limit| limit.value) else {
+        return size as f64 >= 4.0 * unhindered(model, solver) + 10.0;
+    };
+    match load::offered_rate(model) {
+        Some(rate) if solver.limit(None).is_none_or(|ceiling| keeps_up(rate, ceiling.value)) => {
+            let waits = || solver.solve(model, &study.options_for(Method::Lc, 0), &Unwatched);
+            keeps_up(rate, limit)
+                && waits().is_ok_and(|waits| waits.value(SystemFigure::PWait).is_none_or(|p| p < 1e-8))
+        }
+        _ => solver.limit(Some(size / 2)).is_none_or(|half| limit < 1.001 * half.value),
+    }
+}
+
+/// The resources that would be in use at the peak if nobody waited at a node.
+pub fn unhindered(model: &Model, solver: &Solver) -> f64 {
+    let demands = load::demands(model, solver.visits());
+    let steps = model.timeline.map_or(1, |timeline| timeline.steps);
+    let peak = (0..steps).map(|step| load::rate_in_step(model, step)).fold(0.0, f64::max);
+    let ceiling = load::busiest_node(model, &demands).map(|strain| 1.0 / strain.seconds);
+    let flow = if load::offered_rate(model).is_some() { Some(peak) } else { ceiling };
+    flow.unwrap_or(0.0) * demands.iter().sum::<f64>()
 }

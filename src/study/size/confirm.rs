@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::boundary;
+use super::boundary::boundary;
 use super::scan::{Scan, is_debatable};
 use crate::ir::SystemFigure;
-use crate::solve::{self, Method, Monitor, Options, Solution};
+use crate::solve::{Method, Monitor, Options, Solution, Solver};
 use crate::source::{Diagnostic, wording};
 
 use crate::study::evaluation::{Evaluation, Point};
@@ -123,7 +123,7 @@ impl<'a> Judge<'a> {
                     return Ok(evaluation);
                 }
                 if solution.method == Method::Refined
-                    && solve::exact_cost(&evaluation.network).is_some_and(|seconds| seconds <= PATIENCE)
+                    && Solver::exact_cost(&evaluation.model).is_some_and(|seconds| seconds <= PATIENCE)
                 {
                     let exact = family.evaluate(size, &by(Method::Exact, 0));
                     if let Some(exact) = exact.ok().filter(|exact| !is_debatable(&exact.solution)) {

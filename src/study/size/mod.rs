@@ -17,7 +17,6 @@ use super::{Grid, Remedy};
 use crate::lower::Setting;
 use crate::solve::Method;
 use crate::source::{Code, Diagnostic, limits, wording};
-pub(super) use boundary::boundary;
 use confirm::Judge;
 use scan::Scan;
 
@@ -102,7 +101,7 @@ pub fn size(outer: Study, request: &SizeRequest) -> Result<Sizing, Diagnostic> {
 }
 
 fn check_effort(study: Study, designs: &Grid, most: usize) -> Result<(), Diagnostic> {
-    let nodes = study.compile(&designs.settings(0)).map_or(1, |compiled| compiled.network.nodes.len());
+    let nodes = study.compile(&designs.settings(0)).map_or(1, |compiled| compiled.model.nodes.len());
     let points = designs.points().saturating_mul(most);
     // Where more than the pool depends on its size, each size may need a convolution of its own.
     let work = points as f64 * nodes as f64 * if study.program.size_stands_alone() { 100.0 } else { most as f64 };
@@ -165,7 +164,7 @@ impl Sizing {
                 _ => self.stable.push([size, size]),
             }
         }
-        let answer = self.best.as_ref().and_then(|best| best.result.as_ref().ok()?.network.pool.size);
+        let answer = self.best.as_ref().and_then(|best| best.result.as_ref().ok()?.model.pool_size());
         let shown = match (answer, judge.scan.closest) {
             (Some(size), _) => (size - 1).max(1)..=(size + 1).min(self.most),
             (None, Some((size, _))) => size..=size,
@@ -184,9 +183,9 @@ impl Sizing {
 
 fn cost(evaluation: &Evaluation, minimize: bool) -> f64 {
     let cost = if minimize {
-        evaluation.probe(0).map(|cost| cost.value)
+        evaluation.probes().next().and_then(|(_, path)| evaluation.solution.get(path)).map(|cost| cost.value)
     } else {
-        evaluation.network.pool.size.map(|size| size as f64)
+        evaluation.model.pool_size().map(|size| size as f64)
     };
     cost.unwrap_or(f64::MAX)
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::cost;
 use crate::lower::Setting;
-use crate::solve::{self, Basis, Method, Options, Solution};
+use crate::solve::{Basis, Method, Options, Solution, Solver};
 use crate::source::Diagnostic;
 use crate::study::family::Family;
 
@@ -58,7 +58,7 @@ impl Scan {
         let Some(&(largest, _)) = verdicts.last() else {
             return Err(family.stability(1).expect_err("no size is valid"));
         };
-        let network = family.compile(largest)?.network;
+        let network = family.compile(largest)?.model;
         let is_final = matches!(study.options.method, Method::Lc | Method::Refined | Method::ProductForm);
         let mut scan = Self {
             at: family.at.clone(),
@@ -66,7 +66,7 @@ impl Scan {
             stable: verdicts.iter().filter(|(_, (stable, _))| *stable).map(|&(size, _)| size).collect(),
             valid: verdicts.iter().map(|&(size, _)| size).collect(),
             is_certain: is_final || verdicts.iter().all(|(_, (_, certain))| *certain),
-            is_rough: !is_final && solve::choose(&network) == Method::Sim,
+            is_rough: !is_final && Solver::choose(&network) == Method::Sim,
             best: None,
             is_smallest: true,
             closest: None,

@@ -1,12 +1,15 @@
 //! All that the report shows: the model as it is, and how it fares with other pools and other demand.
 
-use super::evaluation::{Compiled, Evaluation, Study, with_prepared};
+use super::evaluation::{Compiled, Evaluation, Study};
 use super::family::Family;
-use super::{Axis, Grid, Remedy, Sweep};
-use crate::ir::SystemFigure;
-use crate::ir::single_class::Shape;
-use crate::lower::{ARRIVAL_RATE, Amount, POOL_SIZE, Quantity, Value};
-use crate::solve::{Figure, Method, Options, Outcome, Prepared, keeps_up};
+use super::grid::{Axis, Grid};
+use super::load;
+use super::size::{SizeRequest, Sizing, size};
+use super::stability::Remedy;
+use super::sweep::Sweep;
+use crate::ir::{Arrivals, Count, Model, Source, SystemFigure};
+use crate::lower::{ARRIVAL_RATE, Amount, POOL_SIZE, Quantity, SizeDefinition, Value};
+use crate::solve::{Figure, Method, Options, Outcome, Solver, keeps_up};
 use crate::source::{Diagnostic, limits};
 use crate::syntax::Dimension;
 
@@ -20,10 +23,14 @@ const SIMULATED_VISITS: f64 = 4e6;
 const SIMULATED_LOAD: f64 = 0.95;
 /// A point needs so many customers for each resource at work, or simulating it tells nothing.
 const CUSTOMERS_EACH: f64 = 200.0;
+/// The share of its usual effort that the search for the smallest pool gets.
+const SIZING_EFFORT: f64 = 0.2;
 
-pub struct Dossier {
+pub struct ReportData {
     pub evaluation: Evaluation,
     pub remedy: Option<Remedy>,
+    /// The smallest pool that meets the model's own requirements, if it has some and its size is free.
+    pub answer: Option<Sizing>,
     /// The stability limit at some pool sizes.
     pub limits: Vec<(f64, Figure)>,
     pub by_size: Curve,
@@ -34,7 +41,7 @@ pub struct Dossier {
 #[derive(Default)]
 pub struct Curve {
     pub method: Method,
-    pub samples: Vec<Sample>,
+    pub samples: Vec<CurvePoint>,
     /// Whether a formula stood in for a simulation that would have taken too long.
     pub is_rough: bool,
     /// Why a point, or all of them, could not be evaluated.
@@ -42,13 +49,13 @@ pub struct Curve {
 }
 
 /// What is kept of an evaluation: nothing that grows with the model.
-pub struct Sample {
+pub struct CurvePoint {
     pub at: f64,
     system: Vec<Option<Figure>>,
     pub requirements: Vec<Outcome>,
 }
 
-impl Sample {
+impl CurvePoint {
     /// How many requirements are followed along a curve.
     pub const REQUIREMENTS: usize = 3;
 
@@ -62,50 +69,55 @@ impl Sample {
     }
 }
 
-pub fn dossier(study: Study, compiled: Compiled) -> Result<Dossier, Diagnostic> {
+pub fn report_data(study: Study, compiled: Compiled) -> Result<ReportData, Diagnostic> {
     let evaluation = study.evaluate(compiled)?;
-    let remedy = evaluation.remedy(study);
-    let points = (NODE_BUDGET / evaluation.network.nodes.len()).clamp(4, MOST_POINTS);
-    let mut dossier =
-        Dossier { evaluation, remedy, limits: Vec::new(), by_size: Curve::default(), by_demand: Curve::default() };
-    let network = dossier.evaluation.network.clone();
-    if let Some(size) = network.pool.size {
-        let needed = if let Some(Remedy::Size { size: stable, .. }) = remedy { stable.max(size) } else { size };
+    let (remedy, model) = (evaluation.remedy(study), evaluation.model.clone());
+    let points = (NODE_BUDGET / model.nodes.len()).clamp(4, MOST_POINTS);
+    let mut report = ReportData {
+        evaluation,
+        remedy,
+        answer: answer(study, &model),
+        limits: Vec::new(),
+        by_size: Curve::default(),
+        by_demand: Curve::default(),
+    };
+    if let Some(size) = model.pool_size() {
+        let found =
+            report.answer.as_ref().and_then(|answer| answer.best.as_ref()?.result.as_ref().ok()?.model.pool_size());
+        let stable = if let Some(Remedy::Size { size, .. }) = remedy { size } else { 0 };
+        let needed = size.max(stable).max(found.unwrap_or(0));
         let most = (needed + (needed / 2).min(4 * needed.isqrt()) + 3).min(limits::COUNT);
-        if let Shape::SemiOpen { .. } = network.shape() {
-            dossier.limits = stability_limits(study, &sizes(1, most, 2 * points, size, 1.0), most);
+        if load::offered_rate(&model).is_some() {
+            report.limits = stability_limits(study, &sizes(1, most, 2 * points, size, 1.0), most);
         }
-        dossier.by_size = dossier.curve(study, POOL_SIZE, points, |count, load| {
-            let least = match network.shape() {
-                Shape::SemiOpen { rate, backlog: None, .. } => {
-                    let own = (dossier.evaluation.solution.stable && load >= Dossier::HIGHEST_LOAD).then_some(size);
-                    let eased = dossier.first_size(rate / load).into_iter().chain(own).min();
-                    eased.or(dossier.first_size(rate).filter(|_| load >= Dossier::HIGHEST_LOAD))
-                }
-                Shape::SemiOpen { .. } => Some(size.div_ceil(2)),
-                _ => Some(size.div_ceil(8)),
-            };
+        report.by_size = report.curve(study, POOL_SIZE, points, |count, load| {
             // Waits change fastest at the small end.
-            let sizes = least.map_or(Vec::new(), |least| sizes(least, most, count, size, 1.5));
+            let sizes = report.least_size(size, load).map_or(Vec::new(), |least| sizes(least, most, count, size, 1.5));
             sizes.into_iter().map(Value::count).collect()
         });
     }
-    if let Shape::Open { rate } | Shape::SemiOpen { rate, .. } = network.shape() {
-        let limit = dossier.evaluation.solution.value(SystemFigure::MaxArrivalRate);
-        dossier.by_demand = dossier.curve(study, ARRIVAL_RATE, points, |count, load| {
-            let (least, most) = match limit {
-                Some(limit) if network.pool.backlog.is_some() => (0.5 * rate.min(limit), 1.3 * rate.max(limit)),
-                Some(limit) => (0.6 * rate.min(limit), load * limit),
-                None => (0.5 * rate, 2.0 * rate),
-            };
-            let rates = (0..count).map(|index| least + (most - least) * index as f64 / (count - 1) as f64);
-            // A model that is past the end of the curve, but stable, extends it.
-            let is_past = rate > most && dossier.evaluation.solution.stable && load >= Dossier::HIGHEST_LOAD;
-            let rates = rates.chain(is_past.then_some(rate));
-            rates.map(|rate| Value::Number(Quantity::of(Amount::Known(rate), Dimension::RATE))).collect()
-        });
+    if let Some(rate) = sole_rate(&model) {
+        report.by_demand = report.curve(study, ARRIVAL_RATE, points, |count, load| report.rates(rate, count, load));
     }
-    study.check_interrupted().map(|()| dossier)
+    study.check_interrupted().map(|()| report)
+}
+
+/// The size that the model's own requirements ask for, on a share of the usual effort.
+fn answer(study: Study, model: &Model) -> Option<Sizing> {
+    let is_free = matches!(study.program.pool_sizing(), SizeDefinition::Literal | SizeDefinition::Name(_));
+    if !is_free || model.pools.len() > 1 || model.pool_size().is_none() || model.requirements.is_empty() {
+        return None;
+    }
+    let options = Options { effort: SIZING_EFFORT * study.options.effort, ..study.options.clone() };
+    size(Study { options: &options, ..study }, &SizeRequest::default()).ok()
+}
+
+/// The rate of a model's one stream, if that is constant and customers come one by one.
+fn sole_rate(model: &Model) -> Option<f64> {
+    match &*model.sources {
+        [Source { arrivals: Arrivals::Stream { rate, batch: Count::Fixed(1), .. }, .. }] => rate.constant(),
+        _ => None,
+    }
 }
 
 /// About `count` sizes from `least` to `most`, with `own` if it is between them. A `bias` above 1 crowds
@@ -124,22 +136,56 @@ fn sizes(least: usize, most: usize, count: usize, own: usize, bias: f64) -> Vec<
 
 fn stability_limits(study: Study, sizes: &[usize], most: usize) -> Vec<(f64, Figure)> {
     let family = Family::new(study, Vec::new(), most);
-    let shared = family.compile(family.last_valid(most)).ok().and_then(|largest| Prepared::new(&largest.network).ok());
     let limit = |&size: &usize| {
         study.check_interrupted().ok()?;
-        let network = family.compile(size).ok()?.network;
-        Some((size as f64, with_prepared(&network, shared.as_ref(), |prepared| Ok(prepared.limit(Some(size)))).ok()??))
+        let model = family.compile(size).ok()?.model;
+        let limit = study.with_solver(&model, family.solver.as_ref(), |solver| Ok(solver.limit(Some(size))));
+        Some((size as f64, limit.ok()??))
     };
     sizes.iter().filter_map(limit).collect()
 }
 
-impl Dossier {
+impl ReportData {
     /// Curves end at this share of the stability limit, past which a wait would dwarf the rest.
     pub const HIGHEST_LOAD: f64 = 0.98;
 
     /// The smallest of the sizes tried whose limit is above `rate`.
     fn first_size(&self, rate: f64) -> Option<usize> {
         self.limits.iter().find(|(_, limit)| keeps_up(rate, limit.value)).map(|&(size, _)| size as usize)
+    }
+
+    /// The smallest size on a curve along which the load is at most `load`. The model's own is `size`.
+    fn least_size(&self, size: usize, load: f64) -> Option<usize> {
+        let Evaluation { model, solution, .. } = &self.evaluation;
+        match (load::offered_rate(model), load::required_rate(model)) {
+            (None, _) => Some(size.div_ceil(8)),
+            (_, None) => Some(size.div_ceil(2)),
+            // With no formula for the limit, the resources in use say where it roughly is.
+            (_, Some(_)) if self.limits.is_empty() => {
+                let in_use = solution.value(SystemFigure::PoolUtilization).filter(|_| solution.stable);
+                Some(((in_use.unwrap_or(1.0) * size as f64 / load).ceil() as usize).clamp(1, size))
+            }
+            (_, Some(rate)) => {
+                let own = (solution.stable && load >= Self::HIGHEST_LOAD).then_some(size);
+                let eased = self.first_size(rate / load).into_iter().chain(own).min();
+                eased.or(self.first_size(rate).filter(|_| load >= Self::HIGHEST_LOAD))
+            }
+        }
+    }
+
+    /// `count` arrival rates around the model's own, at which the load is at most `load`.
+    fn rates(&self, own: f64, count: usize, load: f64) -> Vec<Value> {
+        let Evaluation { model, solution, .. } = &self.evaluation;
+        let (least, most) = match (solution.value(SystemFigure::MaxArrivalRate), load::required_rate(model)) {
+            (Some(limit), None) => (0.5 * own.min(limit), 1.3 * own.max(limit)),
+            (Some(limit), Some(_)) => (0.6 * own.min(limit), load * limit),
+            (None, _) => (0.5 * own, 2.0 * own),
+        };
+        let rates = (0..count).map(|index| least + (most - least) * index as f64 / (count - 1) as f64);
+        // A model that is past the end of the curve, but stable, extends it.
+        let is_past = own > most && solution.stable && load >= Self::HIGHEST_LOAD;
+        let rates = rates.chain(is_past.then_some(own));
+        rates.map(|rate| Value::Number(Quantity::of(Amount::Known(rate), Dimension::RATE))).collect()
     }
 
     /// `values` gives so many values of the input, at which the load is at most so high.
@@ -150,7 +196,7 @@ impl Dossier {
         if grid.points() == 0 {
             return Curve::default();
         }
-        let Evaluation { network, solution, visits, .. } = &self.evaluation;
+        let Evaluation { model, solution, visits, .. } = &self.evaluation;
         // `auto` takes `exact` only where a whole curve of it is quick.
         let method = match (study.options.method, solution.method) {
             (Method::Exact, _) => Method::Auto,
@@ -164,8 +210,14 @@ impl Dossier {
         }
         let customers = SIMULATED_VISITS / (1.0 + visits.iter().sum::<f64>());
         let flow = solution.value(SystemFigure::Throughput).or(solution.value(SystemFigure::MaxArrivalRate));
-        let work: f64 = network.nodes.iter().zip(visits).map(|(node, visits)| visits * node.timing.mean()).sum();
-        if sparse.points() == 0 || customers < CUSTOMERS_EACH * (flow.unwrap_or(0.0) * work).max(5.0) {
+        let work: f64 = load::demands(model, visits).iter().sum();
+        let has_formula =
+            Solver::methods(model).iter().any(|method| matches!(method, Method::Lc | Method::ProductForm));
+        let is_too_slow = sparse.points() == 0 || customers < CUSTOMERS_EACH * (flow.unwrap_or(0.0) * work).max(5.0);
+        if is_too_slow && !has_formula {
+            return Curve { failure: Some("simulating every point would take too long".into()), ..Curve::default() };
+        }
+        if is_too_slow {
             let options = Options { method: Method::Refined, ..options };
             return Curve {
                 is_rough: true,
@@ -185,7 +237,7 @@ fn sample(study: Study, plan: Result<Sweep, Diagnostic>) -> Curve {
             for point in points {
                 match point.result {
                     Ok(evaluation) => {
-                        curve.samples.push(Sample::new(point.at[0].value.number().unwrap_or(0.0), &evaluation));
+                        curve.samples.push(CurvePoint::new(point.at[0].value.number().unwrap_or(0.0), &evaluation));
                         if evaluation.solution.method != Method::ProductForm {
                             curve.method = evaluation.solution.method;
                         }
