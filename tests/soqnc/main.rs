@@ -1,5 +1,6 @@
 //! The tests that use soqnc from outside: through its command line and its public interface.
 
+mod architecture;
 mod closed_forms;
 mod commands;
 mod diagnostics;
@@ -12,8 +13,8 @@ mod library;
 mod limits;
 mod measurements;
 mod pictures;
-mod project;
 mod properties;
+mod released;
 mod simulation;
 mod studies;
 mod support;
