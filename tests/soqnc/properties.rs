@@ -6,10 +6,10 @@ mod networks;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use soqn::{Evaluation, Method};
+use soqn::{Engine, Evaluation, Method, Options};
 
 use self::networks::Network;
-use crate::support::{assert_close, solve, value};
+use crate::support::{assert_close, compile, solve, value};
 
 const METHODS: [Method; 3] = [Method::Lc, Method::Refined, Method::Exact];
 
@@ -50,17 +50,40 @@ fn what_flows_into_a_place_flows_out_of_it() {
     }
 }
 
+/// An analytic method derives its times from its numbers by this very law. So the numbers here are analytic, and
+/// the times are those that simulated customers spent, taken from their own clocks.
 #[test]
-fn littles_law_holds_at_each_node_and_for_the_whole() {
+fn littles_law_joins_computed_numbers_to_simulated_times() {
+    for seed in 0..12 {
+        let network = Network::random(seed);
+        let source = network.source(&format!("arrivals rate {}; pool robots size {};", network.rate(0.7), network.size));
+        let computed = solve(&source, Method::Exact);
+        let mut options = Options::default();
+        (options.method, options.engine, options.customers) = (Method::Sim, Engine::Event, Some(60_000));
+        let simulated = compile(&source).evaluate(&options).unwrap();
+        let check = |number: f64, flow: &str, time: &str| {
+            let (implied, time) = (number / value(&computed, flow), simulated.figure(time).unwrap());
+            let slack = 2.5 * time.half_width.unwrap_or(0.0) + 1e-9 * implied;
+            assert!((time.value - implied).abs() <= slack, "{time:?} against {implied} in\n{source}");
+        };
+        for node in 1..=network.nodes.len() {
+            let path = |figure: &str| format!("nodes.n{node}.{figure}");
+            check(of_node(&computed, node, "population"), &path("throughput"), &path("response"));
+            check(of_node(&computed, node, "queue"), &path("throughput"), &path("wait"));
+        }
+        let queue = value(&computed, "external.queue");
+        check(queue, "system.throughput", "external.wait");
+        check(inside(&network, &computed) + queue, "system.throughput", "system.response");
+    }
+}
+
+#[test]
+fn a_node_is_busy_no_more_often_than_its_population_allows() {
     for (network, result) in solutions() {
         for node in 1..=network.nodes.len() {
             let figure = |figure| of_node(&result, node, figure);
-            assert_close(figure("throughput") * figure("response"), figure("population"), 1e-12);
-            assert_close(figure("throughput") * figure("wait"), figure("queue"), 1e-12);
             assert!((0.0..=1.0).contains(&figure("p_idle")) && 1.0 - figure("p_idle") <= figure("population") + 1e-9);
         }
-        let customers = inside(&network, &result) + result.figure("external.queue").map_or(0.0, |queue| queue.value);
-        assert_close(value(&result, "system.throughput") * value(&result, "system.response"), customers, 1e-12);
     }
 }
 
