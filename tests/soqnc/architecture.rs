@@ -44,7 +44,9 @@ impl Crate {
     fn imports(&self, module: &Module) -> Vec<Import> {
         let mut written = Vec::new();
         for statement in self.0[module].split_inclusive(';') {
-            let start = statement.match_indices("use ").find(|&(at, _)| at == 0 || !is_word(statement.as_bytes()[at - 1] as char));
+            let start = statement
+                .match_indices("use ")
+                .find(|&(at, _)| at == 0 || !is_word(statement.as_bytes()[at - 1] as char));
             let (code, tree) = start.map_or((statement, ""), |(at, _)| (&statement[..at], &statement[at + 4..]));
             expand(tree.trim_end_matches(';'), "", &mut written);
             let words = code.split(|c: char| !is_word(c) && c != ':');
@@ -75,7 +77,9 @@ impl Crate {
         let length = (0..=path.len()).rev().find(|&length| self.0.contains_key(&path[..length])).unwrap();
         let module = path[..length].to_vec();
         let passed_on = path.get(length).and_then(|item| {
-            self.imports(&module).into_iter().find(|import| import.name == *item && !import.path.starts_with(&path[..=length]))
+            self.imports(&module)
+                .into_iter()
+                .find(|import| import.name == *item && !import.path.starts_with(&path[..=length]))
         });
         passed_on.map_or(module, |import| self.home(&import.path))
     }
@@ -121,7 +125,8 @@ fn expand(tree: &str, prefix: &str, paths: &mut Vec<String>) {
 /// A circle of modules, each of which uses the next.
 fn find_circle(uses: &BTreeMap<Module, BTreeSet<Module>>) -> Option<Vec<String>> {
     let mut left = uses.clone();
-    while let Some(leaf) = left.keys().find(|&module| left[module].iter().all(|used| !left.contains_key(used))).cloned() {
+    while let Some(leaf) = left.keys().find(|&module| left[module].iter().all(|used| !left.contains_key(used))).cloned()
+    {
         left.remove(&leaf);
     }
     let mut walk = vec![left.keys().next()?];
@@ -148,7 +153,9 @@ fn a_folder_uses_only_those_above_it() {
     for module in sources.0.keys().filter(|module| !module.is_empty()) {
         let (layer, allowed) = LAYERS.iter().find(|(layer, _)| *layer == module[0]).expect("every folder is listed");
         // What the crate's root offers is the public interface.
-        let folder = |import: &Import| if sources.0.contains_key(&import.path[..1]) { import.path[0].clone() } else { "api".into() };
+        let folder = |import: &Import| {
+            if sources.0.contains_key(&import.path[..1]) { import.path[0].clone() } else { "api".into() }
+        };
         for used in sources.imports(module).iter().map(folder) {
             assert!(used == *layer || allowed.contains(&&used[..]), "{} uses `{used}`", module.join("/"));
         }

@@ -56,7 +56,8 @@ fn what_flows_into_a_place_flows_out_of_it() {
 fn littles_law_joins_computed_numbers_to_simulated_times() {
     for seed in 0..12 {
         let network = Network::random(seed);
-        let source = network.source(&format!("arrivals rate {}; pool robots size {};", network.rate(0.7), network.size));
+        let source =
+            network.source(&format!("arrivals rate {}; pool robots size {};", network.rate(0.7), network.size));
         let computed = solve(&source, Method::Exact);
         let mut options = Options::default();
         (options.method, options.engine, options.customers) = (Method::Sim, Engine::Event, Some(60_000));
