@@ -7,6 +7,10 @@ use std::fmt;
 pub enum Feature {
     Classes,
     SeveralPools,
+    /// A pool that is held over some nodes.
+    SecondResource(String),
+    /// A closed chain whose customers can settle into different sets of classes.
+    ReducibleChain,
     Schedule,
     Horizon,
     Batches,
@@ -53,6 +57,8 @@ impl fmt::Display for Feature {
         match self {
             Self::Classes => write!(f, "classes of customers"),
             Self::SeveralPools => write!(f, "several pools"),
+            Self::SecondResource(pool) => write!(f, "the second resource `{pool}`"),
+            Self::ReducibleChain => write!(f, "a closed chain whose customers can settle into different classes"),
             Self::Schedule => write!(f, "a schedule"),
             Self::Horizon => write!(f, "a horizon"),
             Self::Batches => write!(f, "arrivals in batches"),

@@ -1,6 +1,6 @@
 //! The model's own measures and requirements, from the figures of a solution.
 
-use super::solution::{Figure, Outcome, Solution};
+use super::solution::{Basis, Figure, Outcome, Solution};
 use crate::ir::{FigureKey, FigurePath, Measure, Model, Operation, Requirement, Term};
 
 /// The value of every term, given the figures. A term is absent if a figure in it is, or if its
@@ -67,6 +67,39 @@ pub fn enter(model: &Model, solution: &mut Solution) {
         let values = terms(&model.terms, |key| solution.get(key.within(scope)));
         for (index, measure) in model.measures.iter().enumerate() {
             solution.set(scope.key(FigurePath::Measure(index)), values[measure.term]);
+        }
+    }
+}
+
+/// Puts the exact figures of `known` in place of their simulated estimates, and with them the measures and the
+/// sides of requirements that depend on nothing simulated.
+pub fn overlay(
+    all_terms: &[Term],
+    measures: &[Measure],
+    requirements: &[Requirement],
+    known: &Solution,
+    simulated: &mut Solution,
+) {
+    known
+        .figures()
+        .filter(|(_, figure)| figure.basis == Basis::Exact)
+        .for_each(|(key, figure)| simulated.set(key, figure));
+    let values = terms(all_terms, |key| simulated.get(key));
+    let settled = |term: usize| values[term].filter(|figure: &Figure| figure.basis != Basis::Simulated);
+    for (index, measure) in measures.iter().enumerate() {
+        if let Some(figure) = settled(measure.term) {
+            simulated.set(FigurePath::Measure(index), figure);
+        }
+    }
+    for (outcome, requirement) in simulated.requirements.iter_mut().zip(requirements) {
+        let (left, right) = (settled(requirement.left).or(outcome.left), settled(requirement.right).or(outcome.right));
+        if (left, right) != (outcome.left, outcome.right) {
+            *outcome = Outcome::judge(left, requirement.comparison, right);
+        }
+    }
+    for (term, replicates) in simulated.replicates.iter_mut().enumerate() {
+        if settled(term).is_some() {
+            replicates.clear();
         }
     }
 }

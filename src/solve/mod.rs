@@ -2,19 +2,24 @@
 
 mod anderson;
 mod error;
+mod formulas;
 mod given;
+mod limit;
 mod matrix;
 mod measures;
 mod message;
+mod multiclass;
 mod options;
 mod root;
 mod sampling;
+mod selection;
 mod sim;
 mod single_class;
 mod solution;
 mod solver;
 mod stability;
 mod traffic;
+mod wide;
 
 pub use error::{Failure, SolveError};
 pub use matrix::Matrix;

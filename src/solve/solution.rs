@@ -42,6 +42,11 @@ impl Figure {
         Self::new(value, Basis::Exact)
     }
 
+    /// The figure multiplied by a positive constant.
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self { value: self.value * factor, half_width: self.half_width.map(|width| width * factor), ..self }
+    }
+
     pub(crate) fn simulated(value: f64, half_width: f64) -> Self {
         Self { value, basis: Basis::Simulated, half_width: Some(half_width) }
     }

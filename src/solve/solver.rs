@@ -3,73 +3,174 @@
 use std::sync::Arc;
 
 use super::error::{Failure, SolveError};
-use super::message::Message;
-use super::options::{Method, Monitor, Options};
+use super::formulas::SingleQueue;
+use super::multiclass::traffic::Flows;
+use super::options::{Engine, Method, Monitor, Options};
+use super::selection::{Selection, is_complete};
 use super::single_class::choice;
 use super::single_class::prepared::Prepared;
 use super::solution::{Figure, Solution};
 use crate::ir::single_class::pool_alias;
-use crate::ir::{Model, PoolFigure, PoolId, SingleClass, Unsupported};
+use crate::ir::{Model, Place, PoolFigure, PoolId, Scheduled, SingleClass};
 
-/// All that depends only on a model's nodes and routing, and so serves many pool sizes and arrival rates.
+/// All that depends only on a model's nodes and routing, and so serves many pool sizes.
 pub struct Solver {
     model: Model,
-    network: SingleClass,
-    prepared: Prepared,
+    preparation: Preparation,
+}
+
+enum Preparation {
+    SingleClass { network: SingleClass, prepared: Box<Prepared> },
+    General { flows: Flows, visits: Vec<f64> },
 }
 
 impl Solver {
     pub fn new(model: &Model) -> Result<Self, SolveError> {
-        let network = SingleClass::try_from(model).map_err(refusal)?;
-        Ok(Self { model: model.clone(), prepared: Prepared::new(&network)?, network })
+        let preparation = match SingleClass::try_from(model) {
+            Ok(network) => Preparation::SingleClass { prepared: Box::new(Prepared::new(&network)?), network },
+            Err(_) => {
+                let flows = Flows::new(model)?;
+                Preparation::General { visits: flows.node_visits(model), flows }
+            }
+        };
+        Ok(Self { model: model.clone(), preparation })
     }
 
     /// Whether [`Self::solve`] can take `model`: it has the same nodes and routing, and no larger a pool.
     pub fn fits(&self, model: &Model) -> bool {
-        same(&self.model.nodes, &model.nodes)
-            && same(&self.model.routing, &model.routing)
-            && self.network.of_variant(model).is_ok_and(|network| self.prepared.fits(&network))
+        let own = &self.model;
+        same(&own.nodes, &model.nodes)
+            && same(&own.routing, &model.routing)
+            && match &self.preparation {
+                Preparation::SingleClass { network, prepared } => {
+                    network.of_variant(model).is_ok_and(|network| prepared.fits(&network))
+                }
+                Preparation::General { .. } => same(&own.sources, &model.sources) && same(&own.forks, &model.forks),
+            }
     }
 
-    /// Visits per customer to each node, from the traffic equations.
+    /// Visits per customer to each node, from the traffic equations. A dispatch counts as equal shares.
     pub fn visits(&self) -> &[f64] {
-        self.prepared.visits()
+        match &self.preparation {
+            Preparation::SingleClass { prepared, .. } => prepared.visits(),
+            Preparation::General { visits, .. } => visits,
+        }
     }
 
-    /// The most customers a second that the main pool can serve at a size, or when unlimited for `None`.
-    /// Absent where no formula gives it.
+    /// For each node, the seconds for which a customer keeps its servers, repairs included.
+    pub fn demands(&self) -> Vec<f64> {
+        let model = &self.model;
+        let mut demands = vec![0.0; model.nodes.len()];
+        for (index, table) in model.routing.iter().enumerate() {
+            let Place::Node(id) = table.from else { continue };
+            let node = &model.nodes[id];
+            let visits = match &self.preparation {
+                Preparation::SingleClass { prepared, .. } => prepared.visits()[id],
+                Preparation::General { flows, .. } => flows.visits_per_customer(index),
+            };
+            let repairs = node.breakdowns.as_ref().map_or(0.0, |b| b.time_to_repair.mean() / b.time_to_failure.mean());
+            demands[id] += visits * node.service.get(table.class).map_or(0.0, |time| time.mean()) * (1.0 + repairs);
+        }
+        demands
+    }
+
+    /// The most customers a second that the model can serve with its main pool at a size, or unlimited for
+    /// `None`. Absent where no formula gives it.
     pub fn limit(&self, size: Option<usize>) -> Option<Figure> {
-        self.prepared.limit(size)
+        match &self.preparation {
+            Preparation::SingleClass { prepared, .. } => prepared.limit(size),
+            Preparation::General { flows, .. } => {
+                let mut pools = self.model.pools.to_vec();
+                if let Some(main) = self.model.main_pool() {
+                    pools[main].size = size.map(Scheduled::Constant);
+                }
+                Selection::new(&Model { pools: pools.into(), ..self.model.clone() }, flows).limit()
+            }
+        }
     }
 
     /// Solves a model that [fits](Self::fits).
     pub fn solve(&self, model: &Model, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
-        let network = self.network.of_variant(model).map_err(refusal)?;
-        let mut solution = self.prepared.solve(&network, options, monitor)?;
-        for &figure in PoolFigure::ALL {
-            solution.set((PoolId(0), figure), solution.get(pool_alias(figure)));
+        match &self.preparation {
+            Preparation::General { flows, .. } => Selection::new(model, flows).solve(options, monitor),
+            Preparation::SingleClass { network, prepared } => {
+                let network = network.of_variant(model).expect("the model fits");
+                solve_single_class(model, &network, prepared, options, monitor)
+            }
         }
-        Ok(solution)
     }
 
     /// What `auto` would try first.
     pub fn choose(model: &Model) -> Method {
-        SingleClass::try_from(model).map_or(Method::Sim, |network| choice::choose(&network))
+        match SingleClass::try_from(model) {
+            Ok(network) => {
+                let method = choice::choose(&network);
+                if formula_is_better(model, &network, method).is_some() { Method::Exact } else { method }
+            }
+            Err(_) => with_selection(model, |selection| selection.choose()).unwrap_or(Method::Sim),
+        }
     }
 
     /// The methods whose assumptions hold, from the roughest to simulation.
     pub fn methods(model: &Model) -> Vec<Method> {
-        SingleClass::try_from(model).map_or(vec![Method::Sim], |network| choice::methods(&network))
+        match SingleClass::try_from(model) {
+            Ok(network) => choice::methods(&network),
+            Err(_) => with_selection(model, |selection| selection.methods()).unwrap_or_else(|_| vec![Method::Sim]),
+        }
     }
 
     /// Roughly how many seconds `exact` would take; `None` if it does not apply or would be refused.
     pub fn exact_cost(model: &Model) -> Option<f64> {
-        choice::exact_cost(&SingleClass::try_from(model).ok()?)
+        match SingleClass::try_from(model) {
+            Ok(network) => choice::exact_cost(&network).or_else(|| SingleQueue::new(model).map(|_| 0.0)),
+            Err(_) => with_selection(model, |selection| selection.exact_cost()).ok()?,
+        }
     }
 }
 
-fn refusal(unsupported: Unsupported) -> SolveError {
-    SolveError::new(Failure::NotApplicable, format!("no method covers {unsupported}"), Message::default())
+/// The single-class methods go first. The general ones take what they refuse or would only estimate.
+fn solve_single_class(
+    model: &Model,
+    network: &SingleClass,
+    prepared: &Prepared,
+    options: &Options,
+    monitor: &dyn Monitor,
+) -> Result<Solution, SolveError> {
+    let in_general = |options: &Options| with_selection(model, |selection| selection.solve(options, monitor))?;
+    let may_simulate = matches!(options.method, Method::Auto | Method::Sim);
+    if may_simulate && (options.engine == Engine::General || SingleQueue::new(model).is_some()) {
+        let method = if options.method == Method::Auto { choice::choose(network) } else { Method::Sim };
+        if options.method == Method::Auto
+            && let Some(solution) = formula_is_better(model, network, method)
+        {
+            return Ok(solution);
+        }
+        if options.engine == Engine::General && method == Method::Sim {
+            return in_general(&Options { method, ..options.clone() });
+        }
+    }
+    let mut solution = match prepared.solve(network, options, monitor) {
+        Err(error) if options.method == Method::Exact && error.kind == Failure::NotApplicable => {
+            return in_general(options);
+        }
+        result => result?,
+    };
+    for &figure in PoolFigure::ALL {
+        solution.set((PoolId(0), figure), solution.get(pool_alias(figure)));
+    }
+    Ok(solution)
+}
+
+/// A single queue's formula, if it answers all that is asked where `method` would not be exact.
+fn formula_is_better(model: &Model, network: &SingleClass, method: Method) -> Option<Solution> {
+    // With one resource, `refined` is that formula already.
+    let is_inexact = method == Method::Sim || (method == Method::Refined && network.pool.size.is_none());
+    SingleQueue::new(model).filter(|_| is_inexact)?;
+    with_selection(model, |selection| selection.by_formula()).ok()?.filter(|solution| is_complete(model, solution))
+}
+
+fn with_selection<T>(model: &Model, work: impl FnOnce(&Selection) -> T) -> Result<T, SolveError> {
+    Ok(work(&Selection::new(model, &Flows::new(model)?)))
 }
 
 fn same<T: PartialEq>(a: &Arc<[T]>, b: &Arc<[T]>) -> bool {

@@ -12,6 +12,9 @@ use crate::ir::{Chain, SingleClass};
 
 const LARGEST_DENSE: usize = 3000;
 
+/// A move from one place to another, with its probability.
+pub type Link = (usize, usize, f64);
+
 /// A routing, factored so that its equations can be solved in either direction.
 pub struct Traffic {
     places: usize,
@@ -56,11 +59,30 @@ impl Traffic {
             let to = if matches!(route.from, Place::Node(node) if stop(node)) { Place::Pool } else { route.to };
             (route.from.index(), to.index(), route.probability)
         });
+        Self::of_reached(&reached, links.collect(), largest_dense)
+    }
+
+    /// The routing given by `links` among so many places, of which place 0 is the pool and the others are nodes.
+    pub fn of_links(places: usize, links: impl IntoIterator<Item = Link>) -> Self {
+        let mut links: Vec<_> = links.into_iter().filter(|&(_, _, probability)| probability > 0.0).collect();
+        links.sort_by_key(|&(from, ..)| from);
+        let (mut reached, mut open) = (vec![false; places], vec![0]);
+        while let Some(place) = open.pop() {
+            if !std::mem::replace(&mut reached[place], true) {
+                let own = links[links.partition_point(|&(from, ..)| from < place)..].iter();
+                open.extend(own.take_while(|&&(from, ..)| from == place).map(|&(_, to, _)| to));
+            }
+        }
+        links.retain(|&(from, ..)| reached[from]);
+        Self::of_reached(&reached, links, LARGEST_DENSE)
+    }
+
+    fn of_reached(reached: &[bool], links: Vec<Link>, largest_dense: usize) -> Self {
+        // A floor plan stays within this to the end. A random graph does not, and suits iteration.
+        let most_links = 1_000_000 + 2 * links.len();
         let mut chain = Chain::new(reached.len(), links);
         let nodes: Vec<_> = (1..reached.len()).filter(|&place| reached[place]).collect();
         let (mut left, mut budget) = (nodes.len(), 200_000_000_usize);
-        // A floor plan stays within this to the end. A random graph does not, and suits iteration.
-        let most_links = 1_000_000 + 2 * network.routes.len();
         let worthwhile = |cost: usize, links: usize| {
             // A step of the reduction takes as long as some hundreds of dense operations.
             let dense_is_quicker = left <= LARGEST_DENSE && cost > 64.max(left * left / 256);

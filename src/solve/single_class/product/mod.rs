@@ -9,7 +9,7 @@ mod moments;
 mod open;
 mod station;
 mod weights;
-mod wide;
+use crate::solve::wide;
 
 use std::sync::{Arc, OnceLock};
 

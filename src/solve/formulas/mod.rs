@@ -1,0 +1,9 @@
+//! One open queue with a known formula: Pollaczek and Khinchine's, Cobham's, and Erlang's A, B and C.
+
+mod birth_death;
+mod figures;
+mod means;
+mod view;
+
+pub use figures::solve;
+pub use view::SingleQueue;

@@ -1,0 +1,250 @@
+//! Choosing among the methods for a general model, and running them.
+
+use super::error::{Failure, SolveError};
+use super::formulas::{self, SingleQueue};
+use super::message::Message;
+use super::multiclass::merged::Merged;
+use super::multiclass::overload;
+use super::multiclass::product_form::ProductForm;
+use super::multiclass::traffic::Flows;
+use super::multiclass::view::{Multiclass, Population};
+use super::options::{Engine, Method, Monitor, Options};
+use super::solution::{Evidence, Figure, Solution};
+use super::{limit, measures};
+use crate::ir::{FigurePath, Model, Scope, SingleClass, SystemFigure, Unsupported};
+
+/// `auto` takes the exact product form if it is expected within this many seconds.
+const QUICK: f64 = 2.0;
+
+/// A model with the views that it fits.
+pub struct Selection<'a> {
+    model: &'a Model,
+    flows: &'a Flows,
+    multiclass: Result<Multiclass<'a>, Unsupported>,
+    queue: Option<SingleQueue<'a>>,
+}
+
+impl<'a> Selection<'a> {
+    pub fn new(model: &'a Model, flows: &'a Flows) -> Self {
+        Self { model, flows, multiclass: Multiclass::new(model, flows), queue: SingleQueue::new(model) }
+    }
+
+    pub fn solve(&self, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+        match options.method {
+            Method::Auto => self.best(options, monitor),
+            Method::Sim => self.simulate(None, options, monitor),
+            Method::Exact => self.exact(monitor),
+            Method::Lc | Method::Refined => self.approximate(options, monitor),
+            Method::ProductForm => match self.product_form() {
+                Some(product_form) => self.finished(product_form.solve(monitor)?),
+                None => Err(self.refusal(Method::ProductForm)),
+            },
+        }
+    }
+
+    /// What `auto` would try first.
+    pub fn choose(&self) -> Method {
+        let asks_for_spread = !self.model.quantiles.is_empty() || !self.model.probabilities.is_empty();
+        match self.product_form().filter(|_| !asks_for_spread) {
+            Some(product_form) if is_quick(&product_form) => Method::ProductForm,
+            Some(product_form) if product_form.suits_linearizer() => Method::Refined,
+            _ if self.queue.is_some() => Method::Exact,
+            _ => Method::Sim,
+        }
+    }
+
+    /// The methods whose assumptions hold, from the roughest to simulation.
+    pub fn methods(&self) -> Vec<Method> {
+        let mut methods = match self.product_form() {
+            Some(product_form) if is_quick(&product_form) => vec![Method::ProductForm],
+            Some(product_form) if product_form.seconds().is_some() => vec![Method::Refined, Method::ProductForm],
+            Some(_) => vec![Method::Refined],
+            None if self.queue.is_some() => vec![Method::Exact],
+            None if self.merged().is_some() => vec![Method::Lc, Method::Refined],
+            None => Vec::new(),
+        };
+        methods.push(Method::Sim);
+        methods
+    }
+
+    /// Roughly how many seconds an exact solution would take; `None` if there is none within reach.
+    pub fn exact_cost(&self) -> Option<f64> {
+        let by_formula = self.queue.as_ref().map(|_| 0.0);
+        by_formula.or_else(|| self.product_form()?.seconds())
+    }
+
+    /// The most customers a second that the model can serve, where a formula gives it.
+    pub fn limit(&self) -> Option<Figure> {
+        if let Some(queue) = &self.queue {
+            return Some(Figure::exact(queue.rate() * queue.max_load()?));
+        }
+        let view = self.multiclass.as_ref().ok()?;
+        match (self.product_form(), &view.chains[..]) {
+            (_, [Population::Open { .. } | Population::SemiOpen { .. }]) => self.merged()?.limit(),
+            (product_form, _) => Some(Figure::exact(self.flows.rates.iter().sum::<f64>() * product_form?.max_load()?)),
+        }
+    }
+
+    /// The solution by a single queue's formula, if one applies.
+    pub fn by_formula(&self) -> Option<Solution> {
+        self.finished(formulas::solve(self.queue.as_ref()?)?).ok()
+    }
+
+    fn product_form(&self) -> Option<ProductForm<'_>> {
+        self.multiclass.as_ref().ok().filter(|view| view.is_bcmp()).map(ProductForm::new)
+    }
+
+    fn merged(&self) -> Option<Merged<'_>> {
+        Merged::new(self.multiclass.as_ref().ok()?)
+    }
+
+    /// An exact solution that is quick, or an approximation that is known to be close, or else a simulation.
+    fn best(&self, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+        let known = self.quick_and_exact(monitor)?;
+        if let Some(solution) = known.as_ref().filter(|solution| is_complete(self.model, solution)) {
+            return Ok(solution.clone());
+        }
+        if known.is_none()
+            && let Some(product_form) = self.product_form().filter(ProductForm::suits_linearizer)
+            && let Some(solution) = unless_refused(product_form.approximate(monitor))?
+            && let solution = self.finished(solution)?
+            && is_complete(self.model, &solution)
+        {
+            return Ok(solution);
+        }
+        self.simulate(known.as_ref(), options, monitor)
+    }
+
+    /// Whatever can quickly be known exactly. It may lack figures that the model asks for.
+    fn quick_and_exact(&self, monitor: &dyn Monitor) -> Result<Option<Solution>, SolveError> {
+        let by_product_form = match self.product_form().filter(is_quick) {
+            Some(product_form) => Some(self.finished(product_form.solve(monitor)?)?),
+            None => None,
+        };
+        if by_product_form.as_ref().is_some_and(|solution| is_complete(self.model, solution)) {
+            return Ok(by_product_form);
+        }
+        if let Some(solution) = self.by_formula().or(by_product_form).or_else(|| self.overloaded(Method::Exact)) {
+            return Ok(Some(solution));
+        }
+        Ok(None)
+    }
+
+    fn exact(&self, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+        let known = match (self.by_formula(), self.product_form()) {
+            (Some(solution), _) => Some(solution),
+            (None, Some(product_form)) => Some(self.finished(product_form.solve(monitor)?)?),
+            (None, None) => self.overloaded(Method::Exact),
+        };
+        known.ok_or_else(|| self.refusal(Method::Exact))
+    }
+
+    fn approximate(&self, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+        match (self.product_form(), self.by_formula(), self.merged()) {
+            (Some(product_form), ..) if is_quick(&product_form) => self.finished(product_form.solve(monitor)?),
+            (Some(product_form), ..) => self.finished(product_form.approximate(monitor)?),
+            (None, Some(solution), _) => Ok(solution),
+            (None, None, Some(merged)) => self.finished(merged.solve(options, monitor)?),
+            (None, None, None) => Err(self.refusal(options.method)),
+        }
+    }
+
+    /// Simulates, and reports the figures of `known` as exact.
+    fn simulate(
+        &self,
+        known: Option<&Solution>,
+        options: &Options,
+        monitor: &dyn Monitor,
+    ) -> Result<Solution, SolveError> {
+        if let (Engine::Event | Engine::Vector, Err(lacks)) = (options.engine, SingleClass::try_from(self.model)) {
+            let message = format!("the {} engine cannot simulate {lacks}", options.engine);
+            let help = Message::from("use ").option("engine", Engine::General).text(", which covers every model");
+            return Err(SolveError::new(Failure::NotApplicable, message, help));
+        }
+        if let Some(unstable) = self.overloaded(Method::Sim) {
+            return Ok(unstable);
+        }
+        let mut solution = self.run_general_engine(options, monitor)?;
+        if let Some(known) = known.filter(|known| known.stable && solution.stable) {
+            let model = self.model;
+            measures::overlay(&model.terms, &model.measures, &model.requirements, known, &mut solution);
+            solution.evidence = known.evidence;
+        }
+        Ok(solution)
+    }
+
+    fn run_general_engine(&self, _options: &Options, _monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+        Err(self.refusal(Method::Sim))
+    }
+
+    /// The solution of a model that fails a load test.
+    fn overloaded(&self, method: Method) -> Option<Solution> {
+        let overload = overload::find(self.model, self.flows)?;
+        let mut solution = Solution::of(self.model, method);
+        let rate: f64 = self.flows.rates.iter().sum();
+        limit::enter(self.model, self.limit().map(|limit| limit.times(1.0 / rate)), &mut solution);
+        solution.stable = false;
+        solution.evidence = Evidence::Exact;
+        solution.trust = format!(
+            "The verdict is exact: `{}` is offered {:.1}% of the work that it can do.",
+            overload.name,
+            100.0 * overload.load
+        );
+        Some(solution)
+    }
+
+    /// Adds the measures to an analytic solution.
+    fn finished(&self, mut solution: Solution) -> Result<Solution, SolveError> {
+        if !solution.is_finite() {
+            return Err(SolveError::extreme());
+        }
+        if solution.stable {
+            measures::enter(self.model, &mut solution);
+        }
+        Ok(solution)
+    }
+
+    fn refusal(&self, method: Method) -> SolveError {
+        let reason = match &self.multiclass {
+            Err(lacks) => format!("cannot model {lacks}"),
+            Ok(view) => match view.sensitive {
+                Some(node) => format!(
+                    "needs the times at the queue `{}` to be exponential and alike for all classes",
+                    self.model.nodes[node].name
+                ),
+                None if !view.is_poisson => "needs Poisson arrivals".into(),
+                None if view.chains.len() > 1 => "cannot model a queue for one of several pools".into(),
+                None => "cannot model a queue for the pool".into(),
+            },
+        };
+        let help = Message::from("use ").option("method", Method::Auto).text(", which covers every model");
+        SolveError::new(Failure::NotApplicable, format!("method `{method}` {reason}"), help)
+    }
+}
+
+fn is_quick(product_form: &ProductForm) -> bool {
+    product_form.seconds().is_some_and(|seconds| seconds <= QUICK)
+}
+
+/// The solution, or `None` if the method gave up and another may try.
+fn unless_refused(result: Result<Solution, SolveError>) -> Result<Option<Solution>, SolveError> {
+    match result.as_ref().map_err(|error| error.kind) {
+        Ok(_) | Err(Failure::Deadlock | Failure::Interrupted) => result.map(Some),
+        Err(Failure::NotApplicable | Failure::TooLarge | Failure::NotConverged) => Ok(None),
+    }
+}
+
+/// Whether a solution has the main figures, and all that the model's measures and requirements need.
+pub fn is_complete(model: &Model, solution: &Solution) -> bool {
+    let has_response = |scope: Scope| solution.get(scope.key(SystemFigure::Response)).is_some();
+    let in_some = |is_part: fn(&Scope) -> bool| {
+        model.scopes().all(|scope| !is_part(&scope)) || model.scopes().filter(is_part).any(has_response)
+    };
+    let has_measures = (0..model.measures.len()).all(|index| solution.get(FigurePath::Measure(index)).is_some());
+    !solution.stable
+        || (solution.get(SystemFigure::Response).is_some()
+            && in_some(|scope| scope.class.is_some())
+            && in_some(|scope| scope.step.is_some())
+            && has_measures
+            && solution.requirements.iter().all(|outcome| outcome.left.is_some() && outcome.right.is_some()))
+}
