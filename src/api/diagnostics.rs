@@ -55,7 +55,7 @@ pub enum MessageFormat {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Diagnostic {
-    /// The stable code, such as `E0404`. [`explain`](crate::explain) says more about it.
+    /// The stable code, such as `E0404`. [`explain`](super::explain) says more about it.
     pub code: &'static str,
     /// If not, it is a warning.
     pub is_error: bool,

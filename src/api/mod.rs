@@ -6,6 +6,8 @@ mod compare;
 mod compiler;
 mod context;
 mod diagnostics;
+#[cfg(feature = "lsp")]
+pub(crate) mod editing;
 mod evaluation;
 mod formatter;
 mod graph;

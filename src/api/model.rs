@@ -120,7 +120,7 @@ impl Model {
         self.context.program.sources.file(Program::MAIN).text()
     }
 
-    /// The compiler's warnings. Those on stability come from [`Compiler::check`](crate::Compiler::check).
+    /// The compiler's warnings. Those on stability come from [`Compiler::check`](super::Compiler::check).
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
     }

@@ -4,7 +4,7 @@ use crate::lower::Question;
 
 /// A request with expressions of its own, which are compiled as if they stood in the model.
 ///
-/// It is implemented for the requests of this crate only. See [`Compiler::compile_for`](crate::Compiler::compile_for).
+/// It is implemented for the requests of this crate only. See [`Compiler::compile_for`](super::Compiler::compile_for).
 pub trait Request: Asks {}
 
 /// Out of reach of other crates, which so cannot implement [`Request`].

@@ -6,15 +6,16 @@ use std::sync::{Arc, OnceLock};
 
 use gen_lsp_types::{Position, Range};
 
+use super::buffers::Buffers;
 use super::capabilities::Client;
-use super::figures::Figures;
 use super::paths;
 use super::positions::Ruler;
-use super::workspace::Buffers;
-use crate::lower::{Lowered, Program, SymbolId};
-use crate::source::{Code, Diagnostic, FileId, Origin, SourceFile, Span, limits};
-use crate::study;
-use crate::syntax::ast::Statement;
+use crate::api::Monitor;
+use crate::api::editing::ast::Statement;
+use crate::api::editing::{
+    Code, Diagnostic, Figures, FileId, FlatModel, Lowered, Origin, Program, SourceFile, Span, SymbolId, limits,
+    stability_warnings,
+};
 
 pub struct Analysis {
     pub program: Program,
@@ -24,6 +25,8 @@ pub struct Analysis {
     pub homes: Vec<Origin>,
     rulers: Vec<OnceLock<Ruler>>,
     figures: OnceLock<Option<Figures>>,
+    stability_warnings: OnceLock<Vec<Diagnostic>>,
+    warnings_claimed: AtomicBool,
     outdated: AtomicBool,
 }
 
@@ -41,7 +44,7 @@ impl Analysis {
         let load = |text: &str| Program::load(origin.clone(), text.to_owned(), &[], buffers.clone());
         let compile = || {
             let program = load(text);
-            let lowered = study::check(&program, &[]);
+            let lowered = program.lower(&[]);
             (program, lowered)
         };
         let compiled = if text.len() > limits::SOURCE_BYTES {
@@ -58,17 +61,51 @@ impl Analysis {
         });
         let homes = program.sources.files().iter().map(|file| paths::home(&file.origin)).collect();
         let rulers = vec![OnceLock::new(); program.sources.files().len()];
-        Self { program, lowered, buffers, homes, rulers, figures: OnceLock::new(), outdated: AtomicBool::new(false) }
+        Self {
+            program,
+            lowered,
+            buffers,
+            homes,
+            rulers,
+            figures: OnceLock::new(),
+            stability_warnings: OnceLock::new(),
+            warnings_claimed: AtomicBool::new(false),
+            outdated: AtomicBool::new(false),
+        }
     }
 
-    /// Solves the model, the first time.
-    pub fn figures(&self) -> Option<&Figures> {
-        self.figures.get_or_init(|| Figures::new(&self.lowered)).as_ref()
+    /// The compiler's, and those on stability once they have been found.
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.lowered.diagnostics.iter().chain(self.stability_warnings.get().into_iter().flatten())
     }
 
-    /// Whether [`Self::figures`] would answer at once.
+    /// True for the first caller only, and never without a model. That caller sees to [`Self::find_warnings`].
+    pub fn claim_warnings(&self) -> bool {
+        self.lowered.model.is_some() && !self.warnings_claimed.swap(true, Ordering::Relaxed)
+    }
+
+    /// Gives whether there are any. It may take long.
+    pub fn find_warnings(&self, monitor: &dyn Monitor) -> bool {
+        !self.stability_warnings.get_or_init(|| stability_warnings(&self.program, &self.lowered, monitor)).is_empty()
+    }
+
+    /// Solves the model unless it is solved. It may take long, and leaves it unsolved if it is cancelled.
+    pub fn solve(&self, monitor: &dyn Monitor) {
+        if !self.is_solved() && !monitor.is_cancelled() {
+            let figures = Figures::new(&self.lowered, monitor);
+            if !monitor.is_cancelled() {
+                self.figures.get_or_init(|| figures);
+            }
+        }
+    }
+
     pub fn is_solved(&self) -> bool {
         self.lowered.model.is_none() || self.figures.get().is_some()
+    }
+
+    /// The model with its figures, once it is solved.
+    pub fn solved(&self) -> Option<(&FlatModel, &Figures)> {
+        self.lowered.model.as_ref().zip(self.figures.get()?.as_ref())
     }
 
     pub fn outdate(&self) {

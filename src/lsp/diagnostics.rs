@@ -1,61 +1,94 @@
 //! The compiler's diagnostics as an editor shows them, and their quick fixes.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use gen_lsp_types::{self as lsp, Location, Uri};
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::{Value, json};
 
+use super::analysis::View;
+use super::capabilities::FIX_COMMAND;
 use super::paths;
 use super::workspace::{Document, Workspace};
-use crate::lower::{Program, SymbolKind};
-use crate::source::{Code, Diagnostic, Edit, FileId, Origin, Span, wording};
+use crate::api::editing::{Code, Diagnostic, Edit, FileId, Origin, Program, Span, SymbolKind, wording};
 
 /// A misspelt name has a label for every use.
 const MOST_RELATED: usize = 20;
 
-/// What each file shows now.
+/// What each file shows now. Files go by their path, because a URI can be spelt in several ways, and clearing a
+/// file under one would clear what was just published under another.
 #[derive(Default)]
 pub struct Published {
-    shown: FxHashMap<Uri, Vec<lsp::Diagnostic>>,
+    shown: FxHashMap<FileKey, Shown>,
     /// The documents whose editor waits to hear, even if nothing is different.
-    edited: FxHashSet<Uri>,
+    edited: FxHashSet<FileKey>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum FileKey {
+    Path(PathBuf),
+    Buffer(Uri),
+}
+
+impl FileKey {
+    fn of(uri: &Uri) -> Self {
+        paths::path_of(&uri.0).map_or_else(|| Self::Buffer(uri.clone()), Self::Path)
+    }
+}
+
+struct Shown {
+    uri: Uri,
+    diagnostics: Vec<lsp::Diagnostic>,
 }
 
 impl Published {
     pub fn mark_edited(&mut self, uri: &Uri) {
-        self.edited.insert(uri.clone());
+        self.edited.insert(FileKey::of(uri));
     }
 
     /// The notifications that bring the editor up to date.
     pub fn update(&mut self, workspace: &Workspace) -> Vec<lsp::PublishDiagnosticsParams> {
-        let mut now: FxHashMap<Uri, Vec<lsp::Diagnostic>> = FxHashMap::default();
-        for document in &workspace.documents {
-            let view = workspace.view(document);
-            let locate = workspace.locator(&view.program().sources);
-            for diagnostic in &view.analysis.lowered.diagnostics {
-                for (Location { uri, .. }, shown) in sites(view.program(), diagnostic)
-                    .filter_map(|site| Some((locate(site)?, converted(view.program(), diagnostic, site, &locate)?)))
-                {
-                    // Every model that imports a file finds its mistakes.
-                    let list = now.entry(uri).or_default();
-                    if !list.iter().any(|other| {
-                        (other.range, &other.code) == (shown.range, &shown.code) && other.message == shown.message
-                    }) {
-                        list.push(shown);
-                    }
+        let before = std::mem::replace(&mut self.shown, current(workspace));
+        let mut changed = std::mem::take(&mut self.edited);
+        let differs = |file: &&FileKey| {
+            let [old, new] = [&before, &self.shown].map(|all| all.get(*file).map(|shown| &shown.diagnostics));
+            old != new
+        };
+        changed.extend(before.keys().chain(self.shown.keys()).filter(differs).cloned());
+        let notification = |file: FileKey| {
+            let document = workspace.documents.iter().find(|document| FileKey::of(&document.uri) == file);
+            let known = self.shown.get(&file).or(before.get(&file)).map(|shown| &shown.uri);
+            Some(lsp::PublishDiagnosticsParams {
+                uri: document.map(|document| &document.uri).or(known)?.clone(),
+                version: document.map(|document| document.version),
+                diagnostics: self.shown.get(&file).map_or_else(Vec::new, |shown| shown.diagnostics.clone()),
+            })
+        };
+        changed.into_iter().filter_map(notification).collect()
+    }
+}
+
+fn current(workspace: &Workspace) -> FxHashMap<FileKey, Shown> {
+    let mut files: FxHashMap<FileKey, Shown> = FxHashMap::default();
+    for document in &workspace.documents {
+        let view = workspace.view(document);
+        let locate = workspace.locator(&view.program().sources);
+        for diagnostic in view.analysis.diagnostics() {
+            let located = |site| Some((locate(site)?.uri, converted(&view, diagnostic, site, &locate)?));
+            for (uri, new) in sites(view.program(), diagnostic).filter_map(located) {
+                let file = files.entry(FileKey::of(&uri)).or_insert(Shown { uri, diagnostics: Vec::new() });
+                // Every model that imports a file finds its mistakes.
+                let is_same = |old: &lsp::Diagnostic| {
+                    (old.range, &old.code, &old.message) == (new.range, &new.code, &new.message)
+                };
+                if !file.diagnostics.iter().any(is_same) {
+                    file.diagnostics.push(new);
                 }
             }
         }
-        let mut changed = std::mem::take(&mut self.edited);
-        changed.extend(now.keys().chain(self.shown.keys()).filter(|uri| now.get(uri) != self.shown.get(uri)).cloned());
-        self.shown = now;
-        let notification = |uri: Uri| lsp::PublishDiagnosticsParams {
-            version: workspace.document(&uri).map(|document| document.version),
-            diagnostics: self.shown.get(&uri).cloned().unwrap_or_default(),
-            uri,
-        };
-        changed.into_iter().map(notification).collect()
     }
+    files
 }
 
 /// Where a diagnostic is underlined: at the mistake, and for one in an imported file also at what leads there.
@@ -84,11 +117,12 @@ fn import_of(program: &Program, file: FileId) -> Option<Span> {
 }
 
 fn converted(
-    program: &Program,
+    view: &View,
     diagnostic: &Diagnostic,
     site: Span,
     locate: &impl Fn(Span) -> Option<Location>,
 ) -> Option<lsp::Diagnostic> {
+    let (program, client) = (view.program(), view.client);
     let mut message = diagnostic.message.clone();
     if let Some(mistake) = diagnostic.span().filter(|mistake| mistake.file() != site.file()) {
         message = format!("in {}: {message}", paths::short_name(program.sources.file(mistake.file())));
@@ -107,20 +141,32 @@ fn converted(
         code: Some(lsp::Code::String(diagnostic.code.as_str().into())),
         source: Some("soqnc".into()),
         message: lsp::Message::String(message),
-        tags: (diagnostic.code == Code::Unused).then(|| vec![lsp::DiagnosticTag::Unnecessary]),
-        related_information: (!others.is_empty()).then(|| related.collect()),
+        tags: (client.fades_unused && diagnostic.code == Code::Unused).then(|| vec![lsp::DiagnosticTag::Unnecessary]),
+        related_information: (client.shows_related && !others.is_empty()).then(|| related.collect()),
         ..lsp::Diagnostic::default()
     })
 }
 
+/// The quick fixes, in the form that the client takes.
+pub fn code_actions(workspace: &Workspace, document: &Document, range: lsp::Range, only: &Value) -> Value {
+    let client = workspace.client;
+    let is_wanted = only.as_array().is_none_or(|kinds| kinds.iter().any(|kind| kind == "quickfix" || kind == ""));
+    let fixes = if is_wanted { quick_fixes(workspace, document, range) } else { Vec::new() };
+    if client.takes_code_actions {
+        return json!(fixes);
+    }
+    let command = |fix: lsp::CodeAction| json!({"title": fix.title, "command": FIX_COMMAND, "arguments": [fix.edit]});
+    fixes.into_iter().filter(|_| client.applies_edits).map(command).collect()
+}
+
 /// The fixes of the diagnostics that touch the lines of `range`.
-pub fn quick_fixes(workspace: &Workspace, document: &Document, range: lsp::Range) -> Vec<lsp::CodeAction> {
+fn quick_fixes(workspace: &Workspace, document: &Document, range: lsp::Range) -> Vec<lsp::CodeAction> {
     let mut actions: Vec<lsp::CodeAction> = Vec::new();
     for view in workspace.views(document) {
         let (program, locate) = (view.program(), workspace.locator(&view.program().sources));
         let start = view.offset(lsp::Position { character: 0, ..range.start });
         let end = view.offset(lsp::Position { character: u32::MAX, ..range.end });
-        for diagnostic in &view.analysis.lowered.diagnostics {
+        for diagnostic in view.analysis.diagnostics() {
             let mut spans = sites(program, diagnostic).chain(diagnostic.labels.iter().map(|label| label.span));
             if !spans.any(|span| span.file() == view.file && span.start() <= end && start <= span.end())
                 || diagnostic.fix.is_empty()
@@ -136,8 +182,8 @@ pub fn quick_fixes(workspace: &Workspace, document: &Document, range: lsp::Range
                 actions.push(lsp::CodeAction {
                     title: title(program, diagnostic),
                     kind: Some(lsp::CodeActionKind::QuickFix),
-                    diagnostics: Some(sites.filter_map(|site| converted(program, diagnostic, site, &locate)).collect()),
-                    is_preferred: Some(true),
+                    diagnostics: Some(sites.filter_map(|site| converted(&view, diagnostic, site, &locate)).collect()),
+                    is_preferred: workspace.client.takes_preferred.then_some(true),
                     edit,
                     ..lsp::CodeAction::default()
                 });

@@ -3,8 +3,7 @@
 use gen_lsp_types::TextEdit;
 
 use super::analysis::View;
-use crate::source::Span;
-use crate::syntax::format::{format, line_ending};
+use crate::api::editing::{Span, format, line_ending};
 
 /// One edit, of the lines from the first to the last that differ. A text that does not parse gets none.
 pub fn edits(view: &View, buffer: &str) -> Vec<TextEdit> {

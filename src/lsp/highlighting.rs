@@ -4,26 +4,8 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::analysis::View;
-use crate::lower::{Function, SymbolKind};
-use crate::source::{Origin, Span};
-use crate::syntax::{BaseUnit, Token, TokenKind, keywords, tokens};
-
-pub const TYPES: &[&str] = &[
-    "namespace",
-    "class",
-    "struct",
-    "type",
-    "interface",
-    "parameter",
-    "variable",
-    "property",
-    "function",
-    "keyword",
-    "number",
-    "string",
-    "comment",
-];
-pub const MODIFIERS: &[&str] = &["declaration", "readonly", "defaultLibrary"];
+use super::capabilities::TOKEN_TYPES;
+use crate::api::editing::{BaseUnit, Function, Origin, Span, SymbolKind, Token, TokenKind, keywords, tokens};
 
 pub fn semantic_tokens(view: &View) -> Value {
     let (text, columns) = (view.source().text(), view.client.columns);
@@ -35,7 +17,7 @@ pub fn semantic_tokens(view: &View) -> Value {
         let plain =
             || plain_type(&all, index, &keywords).filter(|&kind| kind == "function" || !view.client.has_grammar);
         let Some((kind, modifiers)) = name_type(view, token).or_else(|| Some((plain()?, 0))) else { continue };
-        let kind = TYPES.iter().position(|&known| known == kind).unwrap_or(0) as u32;
+        let kind = TOKEN_TYPES.iter().position(|&known| known == kind).unwrap_or(0) as u32;
         // Not every client takes a token of several lines.
         let mut start = token.start;
         for line in token.text.split('\n') {

@@ -4,15 +4,13 @@ use gen_lsp_types::{InlayHint, Label, Range, Tooltip};
 use rustc_hash::FxHashMap;
 
 use super::analysis::{View, each_statement, statements_around};
-use super::figures::{Figures, spread};
-use super::hover::markdown;
-use crate::ir::{FigurePath, Model, NodeFigure, SystemFigure};
-use crate::lower::{DisplayUnit, SourceMap, SymbolId, Value};
-use crate::render::Numbers;
-use crate::solve::{Basis, Figure};
-use crate::source::Span;
-use crate::syntax::ast::{Definition, Expr, ExprKind, Kind, Placement, Share, Statement};
-use crate::syntax::{BaseUnit, Dimension, Unit};
+use super::markup::Markup;
+use crate::api::editing::ast::{Definition, Expr, ExprKind, Kind, Placement, Share, Statement};
+use crate::api::editing::{
+    BaseUnit, Dimension, DisplayUnit, FigurePath, Figures, FlatModel, NodeFigure, Numbers, SourceMap, Span, SymbolId,
+    SystemFigure, Unit, Value, spread,
+};
+use crate::api::{Basis, Figure};
 
 struct Hinter<'a> {
     view: &'a View,
@@ -42,22 +40,26 @@ pub fn hints(view: &View, range: Range) -> Vec<InlayHint> {
         placed: grouped(names.map(|name| name.split(['.', '[']).next().unwrap_or(name))),
         found: Vec::new(),
     };
-    let figures = view.analysis.figures();
+    let figures = view.analysis.solved().map(|(_, figures)| figures);
     each_statement(view.statements(), &mut |statement| {
         if statement.span.start() <= *wanted.end() && statement.span.end() >= *wanted.start() {
             hinter.worked_out(statement);
-            if let Some((model, figures)) = lowered.model.as_ref().zip(figures) {
+            if let Some((model, figures)) = view.analysis.solved() {
                 hinter.solved(statement, model, figures);
             }
         }
     });
     let is_rough = figures.is_some_and(Figures::is_rough);
+    let tooltip = |note: String| match view.client.hover_markup {
+        Markup::Markdown => Tooltip::MarkupContent(Markup::Markdown.content(&note)),
+        Markup::Plain => Tooltip::String(note),
+    };
     let hint = |(at, label, is_solved): (usize, String, bool)| InlayHint {
         position: view.position(at),
         label: Label::String(if is_rough && label.contains('~') { label + " (rough)" } else { label }),
         kind: None,
         text_edits: None,
-        tooltip: figures.filter(|_| is_solved).map(|figures| Tooltip::MarkupContent(markdown(figures.note()))),
+        tooltip: figures.filter(|_| is_solved).map(|figures| tooltip(figures.note())),
         padding_left: Some(true),
         padding_right: None,
         data: None,
@@ -104,7 +106,7 @@ impl Hinter<'_> {
         }
     }
 
-    fn solved(&mut self, statement: &Statement, model: &Model, figures: &Figures) {
+    fn solved(&mut self, statement: &Statement, model: &FlatModel, figures: &Figures) {
         let (source_map, whole) = (self.source_map, Some(statement.span));
         let text = match &statement.kind {
             Kind::Node(node) => {
@@ -122,7 +124,7 @@ impl Hinter<'_> {
                 figures.overload().map_or(format!("limit {limit}"), |verdict| format!("limit {limit}: {verdict}"))
             }),
             Kind::Pool(_) if source_map.pool == whole => {
-                let shown = |figure: SystemFigure| figures.shown(source_map, [figure.into()]);
+                let shown = |figure: SystemFigure| figures.shown(source_map, [figure]);
                 let wait = shown(SystemFigure::ExternalWait).map_or(String::new(), |wait| format!(", wait {wait}"));
                 shown(SystemFigure::PoolUtilization).map(|used| format!("{used} in use{wait}"))
             }
@@ -138,7 +140,7 @@ impl Hinter<'_> {
     }
 
     /// The model knows a requirement only by its text, which inside a loop or a layout is not enough.
-    fn requirement(&self, condition: &Expr, model: &Model, figures: &Figures) -> Option<String> {
+    fn requirement(&self, condition: &Expr, model: &FlatModel, figures: &Figures) -> Option<String> {
         let around = statements_around(self.view.statements(), condition.span.start());
         if around.iter().any(|outer| matches!(outer.kind, Kind::Layout(_) | Kind::For(_))) {
             return None;
@@ -153,7 +155,7 @@ impl Hinter<'_> {
     }
 
     /// A layout hides its nodes, so a placement shows the one that matters most.
-    fn busiest(&self, placement: &Placement, model: &Model, figures: &Figures) -> Option<String> {
+    fn busiest(&self, placement: &Placement, model: &FlatModel, figures: &Figures) -> Option<String> {
         let (symbols, name) = (&self.view.program().symbols, &placement.name.name);
         symbols.at(name.span).filter(|&symbol| symbols.get(symbol).layout.is_none())?;
         // `place st[1]` and `place st[2]` share a name; a statement speaks only for the index that it spells out.

@@ -1,19 +1,19 @@
 //! What a name or a keyword means, with its value or its solved figures.
 
-use gen_lsp_types::{Contents, Hover, MarkupContent, MarkupKind, Position};
-use unicode_width::UnicodeWidthStr;
+use gen_lsp_types::{Contents, Hover, Position};
 
 use super::analysis::{View, statements_around};
-use super::completion::Cursor;
+use super::cursor::Cursor;
+use super::markup::{code, preamble, table};
 use super::navigation::imported_at;
 use super::search::namesakes;
 use super::signature::{Argument, Signature};
 use super::vocabulary;
-use crate::ir::{FigurePath, NodeFigure, SystemFigure};
-use crate::lower::{Function, SymbolId, SymbolKind};
-use crate::source::{Span, wording};
-use crate::syntax::ast::Kind;
-use crate::syntax::{BaseUnit, TokenKind, tokens};
+use crate::api::editing::ast::Kind;
+use crate::api::editing::{
+    BaseUnit, FigurePath, Function, NodeFigure, Span, SymbolId, SymbolKind, SystemFigure, TokenKind, figure_key,
+    tokens, wording,
+};
 
 /// Of the nodes that one declaration makes, or one placement holds.
 const MOST_ROWS: usize = 12;
@@ -29,27 +29,10 @@ pub fn hover(view: &View, position: Position) -> Option<Hover> {
         (None, Some((span, symbol))) => (span, about_symbol(view, span, symbol)),
         (None, None) => about_word(view, view.offset(position))?,
     };
-    Some(Hover { contents: Contents::MarkupContent(markdown(paragraphs.join("\n\n"))), range: Some(view.range(span)) })
-}
-
-pub fn markdown(value: String) -> MarkupContent {
-    MarkupContent { kind: MarkupKind::Markdown, value }
-}
-
-/// The `//` lines that open a file.
-pub fn preamble(text: &str) -> Option<String> {
-    let lines = text.lines().map_while(|line| line.strip_prefix("//").filter(|rest| !rest.starts_with('/')));
-    Some(lines.map(str::trim).collect::<Vec<_>>().join("\n")).filter(|text| !text.is_empty())
-}
-
-fn code(text: &str) -> String {
-    fenced("soqn", text)
-}
-
-/// The fence is longer than any that the user's text holds.
-fn fenced(language: &str, text: &str) -> String {
-    let fence = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
-    format!("{fence}{language}\n{text}\n{fence}")
+    Some(Hover {
+        contents: Contents::MarkupContent(view.client.hover_markup.content(&paragraphs.join("\n\n"))),
+        range: Some(view.range(span)),
+    })
 }
 
 fn about_symbol(view: &View, span: Span, id: SymbolId) -> Vec<String> {
@@ -76,7 +59,7 @@ fn about_symbol(view: &View, span: Span, id: SymbolId) -> Vec<String> {
     let own = if span == symbol.span { vec![id] } else { namesakes(program, id) };
     let is_own = |site: Span| program.symbols.at(site).is_some_and(|symbol| own.binary_search(&symbol).is_ok());
     if matches!(symbol.kind, SymbolKind::Node | SymbolKind::Pool | SymbolKind::Measure | SymbolKind::Placement(_))
-        && let Some((model, figures)) = view.analysis.lowered.model.as_ref().zip(view.analysis.figures())
+        && let Some((model, figures)) = view.analysis.solved()
     {
         let shown = |path: FigurePath| figures.shown(source_map, [path]);
         let nodes = |wanted: &dyn Fn(usize) -> bool| -> Vec<_> {
@@ -148,7 +131,7 @@ fn labelled<'a>(figures: impl Iterator<Item = (&'a str, Option<String>)>) -> Vec
 fn node_rows(view: &View, nodes: &[usize]) -> Vec<Vec<String>> {
     use NodeFigure::{Population, Throughput, Utilization, Wait};
     let lowered = &view.analysis.lowered;
-    let Some((model, figures)) = lowered.model.as_ref().zip(view.analysis.figures()) else { return Vec::new() };
+    let Some((model, figures)) = view.analysis.solved() else { return Vec::new() };
     let shown = |node, figure| figures.shown(&lowered.source_map, [FigurePath::Node(node, figure)]);
     match *nodes {
         [] => Vec::new(),
@@ -166,15 +149,6 @@ fn node_rows(view: &View, nodes: &[usize]) -> Vec<Vec<String>> {
             rows
         }
     }
-}
-
-/// In a code block, because few editors set a Markdown table in columns.
-fn table(rows: &[Vec<String>]) -> String {
-    let width =
-        |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.width()).max().unwrap_or(0);
-    let padded = |(column, cell): (usize, &String)| format!("{cell}{}", " ".repeat(width(column) + 2 - cell.width()));
-    let lines = rows.iter().map(|row| row.iter().enumerate().map(padded).collect::<String>().trim_end().to_owned());
-    fenced("text", &lines.collect::<Vec<_>>().join("\n"))
 }
 
 /// A word that is no declared name: a function, a figure, a unit or a keyword.
@@ -205,20 +179,11 @@ fn about_word(view: &View, at: usize) -> Option<(Span, Vec<String>)> {
 /// Inside a layout a path names a node of each placement, and so no single value.
 fn about_figure(view: &View, cursor: &Cursor, name: &str, in_layout: bool) -> Option<Vec<String>> {
     let (outer, start) = cursor.path(cursor.before.len() - 1);
-    let lowered = &view.analysis.lowered;
-    let (doc, path) = if outer.first() == Some(&"nodes") {
-        let figure = NodeFigure::from_path(name)?;
-        let written: String =
-            cursor.before.get(start + 2..cursor.before.len() - 1)?.iter().map(|token| token.text).collect();
-        let node = lowered.model.as_ref().and_then(|model| model.nodes.iter().position(|node| node.name == written));
-        (vocabulary::node_figure(figure), node.filter(|_| !in_layout).map(|node| FigurePath::Node(node, figure)))
-    } else {
-        let figure = SystemFigure::from_path(&format!("{}.{name}", outer.join(".")))?;
-        (vocabulary::system_figure(figure), Some(figure.into()))
-    };
-    let solved = view
-        .analysis
-        .figures()
-        .and_then(|figures| Some([format!("= `{}`", figures.shown(&lowered.source_map, path)?), figures.note()]));
+    let (_, doc) = vocabulary::figures_after(&outer).into_iter().find(|&(figure, _)| figure == name)?;
+    let written: String = cursor.before[start..].iter().map(|token| token.text).chain([name]).collect();
+    let solved = view.analysis.solved().and_then(|(model, figures)| {
+        let key = figure_key(model, &written).filter(|key| !in_layout || matches!(key.path, FigurePath::System(_)))?;
+        Some([format!("= `{}`", figures.shown(&view.analysis.lowered.source_map, [key])?), figures.note()])
+    });
     Some([doc.into()].into_iter().chain(solved.into_iter().flatten()).collect())
 }

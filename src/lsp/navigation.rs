@@ -6,9 +6,8 @@ use rustc_hash::FxHashSet;
 use super::analysis::{View, statements_around};
 use super::search::{Declaration, namesakes, occurrences};
 use super::workspace::{Document, Workspace};
-use crate::lower::SymbolKind;
-use crate::source::{FileId, Span};
-use crate::syntax::ast::Kind;
+use crate::api::editing::ast::Kind;
+use crate::api::editing::{FileId, Span, SymbolKind};
 
 pub fn definition(workspace: &Workspace, view: &View, position: Position) -> Vec<Location> {
     let program = view.program();

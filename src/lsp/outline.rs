@@ -1,13 +1,29 @@
 //! The declarations of a file, as a tree.
 
-use gen_lsp_types::{DocumentSymbol, SymbolKind};
+use gen_lsp_types::{DocumentSymbol, SymbolKind, Uri};
+use serde_json::{Value, json};
 
 use super::analysis::View;
-use crate::source::Span;
-use crate::syntax::ast::{Kind, Segment, Statement};
+use crate::api::editing::Span;
+use crate::api::editing::ast::{Kind, Segment, Statement};
 
-pub fn symbols(view: &View) -> Vec<DocumentSymbol> {
-    declared(view, view.statements())
+/// For a client that takes no tree, a list in which each names its layout.
+pub fn symbols(view: &View, uri: &Uri) -> Value {
+    let tree = declared(view, view.statements());
+    if view.client.nests_symbols {
+        return json!(tree);
+    }
+    let entry = |symbol: &DocumentSymbol| json!({"name": symbol.name, "kind": symbol.kind, "location": {"uri": uri, "range": symbol.range}});
+    let mut list = Vec::new();
+    for outer in &tree {
+        list.push(entry(outer));
+        for inner in outer.children.iter().flatten() {
+            let mut inner = entry(inner);
+            inner["containerName"] = json!(outer.name);
+            list.push(inner);
+        }
+    }
+    list.into()
 }
 
 /// Loops and branches are see-through: what they declare belongs to the file or layout around them.
@@ -47,7 +63,7 @@ fn symbol(view: &View, name: Span, whole: Span, kind: SymbolKind, detail: &str) 
     DocumentSymbol {
         name: view.program().sources.text(name).split_whitespace().collect::<Vec<_>>().join(" "),
         detail: Some(detail.into()),
-        kind,
+        kind: if view.client.symbol_kinds.has(kind) { kind } else { SymbolKind::Field },
         tags: None,
         deprecated: None,
         range: view.range(whole),

@@ -9,7 +9,7 @@ use gen_lsp_types::Uri;
 use rustc_hash::FxHasher;
 use url::Url;
 
-use crate::source::{Origin, SourceFile, stdlib};
+use crate::api::editing::{Origin, SourceFile, stdlib};
 
 pub fn path_of(uri: &str) -> Option<PathBuf> {
     Url::parse(uri).ok().filter(|url| url.scheme() == "file")?.to_file_path().ok()

@@ -14,10 +14,8 @@ use super::navigation::distinct;
 use super::paths;
 use super::search::{Declaration, occurrences};
 use super::workspace::{Document, Workspace};
-use crate::lower::{Program, SymbolId, SymbolKind};
-use crate::source::{Diagnostic, Origin, Span, wording};
-use crate::syntax::ast::Kind;
-use crate::syntax::{TokenKind, tokens};
+use crate::api::editing::ast::Kind;
+use crate::api::editing::{Diagnostic, Origin, Program, Span, SymbolId, SymbolKind, TokenKind, tokens, wording};
 
 pub fn prepare(view: &View, position: Position) -> Result<Range, String> {
     renamable(view, position).map(|(span, _)| view.range(span))

@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 
 use super::paths;
 use super::workspace::{Document, Workspace};
-use crate::lower::{Program, Symbol, SymbolId, SymbolKind};
-use crate::source::{Disk, Loader, Origin, Span, decode, limits, wording};
+use crate::api::Loader;
+use crate::api::editing::{Disk, Origin, Program, Span, Symbol, SymbolId, SymbolKind, decode, limits, wording};
 
 /// A workspace with more entries than this is a whole disk or home folder.
 const MOST_ENTRIES: usize = 500_000;

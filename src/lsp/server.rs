@@ -1,29 +1,20 @@
 //! The life of the server, and which code answers which message.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Duration;
-use std::{io, thread};
-
-use crossbeam_channel::{Sender, bounded, unbounded};
 use gen_lsp_types as lsp;
-use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use serde_json::Value;
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId};
+use serde_json::{Value, json};
 
 use super::analysis::View;
-use super::capabilities::{self, Client};
+use super::background::Background;
+use super::capabilities::{self, Client, FIX_COMMAND};
 use super::diagnostics::{self, Published};
-use super::transport::{self, send};
+use super::events::{Event, Events};
+use super::reply::{Answer, Failure, cancelled, guarded, json, parsed, reply, uri_in};
+use super::transport::send;
 use super::workspace::{Document, Workspace};
-use super::{completion, formatting, highlighting, hints, hover, navigation, outline, rename, signature};
-
-/// How long `shutdown` waits for answers that need a model solved.
-const PATIENCE: Duration = Duration::from_secs(2);
-
-type Job = Box<dyn FnOnce() + Send>;
-type Failure = (ErrorCode, String);
-type Answer = Result<Value, Failure>;
+use super::{
+    client_process, completion, formatting, highlighting, hints, hover, navigation, outline, rename, signature_help,
+};
 
 struct Server {
     workspace: Workspace,
@@ -33,54 +24,60 @@ struct Server {
     /// Some document has changed through a file that it reads, which its editor cannot know.
     needs_refresh: bool,
     requests_sent: i32,
-    solver: Sender<Job>,
+    background: Background,
 }
 
 /// Serves one client on standard input and output. Gives whether it shut the server down in order.
-pub fn serve() -> bool {
-    let (sender, messages) = unbounded();
-    thread::spawn(move || {
-        let mut input = io::stdin().lock();
-        while transport::read(&mut input).is_some_and(|message| sender.send(message).is_ok()) {}
-    });
+pub fn serve(has_threads: bool, client_process: Option<u32>) -> bool {
+    let mut events = Events::start(has_threads);
+    client_process.into_iter().for_each(|process| client_process::watch(process, &events));
     let mut server: Option<Server> = None;
     let mut is_shut_down = false;
     loop {
         // Edits that are already waiting would make these diagnostics out of date.
-        if let Some(server) = server.as_mut().filter(|_| messages.is_empty()) {
+        if let Some(server) = server.as_mut().filter(|_| events.is_empty()) {
             server.publish();
         }
-        let Ok(message) = messages.recv() else { break };
-        match (message, &mut server) {
-            (Message::Notification(note), _) if note.method == "exit" => break,
-            (Message::Notification(note), Some(server)) => drop(guarded(|| server.note(note))),
-            (Message::Request(request), Some(running)) if request.method == "shutdown" => {
-                running.finish();
+        match (events.next(), &mut server) {
+            (Event::End, _) => break,
+            (Event::Message(Message::Notification(note)), _) if note.method == "exit" => break,
+            (Event::Message(Message::Notification(note)), Some(server)) => drop(guarded(|| server.note(note))),
+            (Event::Message(Message::Request(request)), Some(running)) if request.method == "shutdown" => {
+                running.finish(&mut events);
                 (server, is_shut_down) = (None, true);
                 reply(request.id, Ok(Value::Null));
             }
-            (Message::Request(request), Some(server)) => server.request(request),
-            (Message::Request(request), None) if is_shut_down => {
+            (Event::Message(Message::Request(request)), Some(server)) => match events.is_cancelled(&request.id) {
+                true => reply(request.id, cancelled()),
+                false => server.request(request),
+            },
+            (Event::Message(Message::Request(request)), None) if is_shut_down => {
                 reply(request.id, Err((ErrorCode::InvalidRequest, "the server has been shut down".into())));
             }
-            (Message::Request(request), None) if request.method == "initialize" => {
-                let started = server.insert(Server::new(&request.params));
+            (Event::Message(Message::Request(request)), None) if request.method == "initialize" => {
+                let named =
+                    parsed::<u32>(request.params["processId"].clone()).ok().filter(|_| client_process.is_none());
+                named.into_iter().for_each(|process| client_process::watch(process, &events));
+                let started = server.insert(Server::new(&request.params, &events));
                 reply(request.id, Ok(started.workspace.client.welcome()));
             }
-            (Message::Request(request), None) => {
+            (Event::Message(Message::Request(request)), None) => {
                 reply(request.id, Err((ErrorCode::ServerNotInitialized, "send `initialize` first".into())));
             }
-            (Message::Notification(_) | Message::Response(_), _) => {}
+            (Event::Answered(id, answer), Some(server)) => server.background.deliver(id, answer),
+            (Event::Warned, Some(server)) => server.dirty = true,
+            (
+                Event::Message(Message::Notification(_) | Message::Response(_)) | Event::Answered(..) | Event::Warned,
+                _,
+            ) => {}
         }
     }
-    server.iter_mut().for_each(Server::finish);
+    server.iter_mut().for_each(|server| server.finish(&mut events));
     is_shut_down
 }
 
 impl Server {
-    fn new(initialize: &Value) -> Self {
-        let (solver, jobs) = unbounded::<Job>();
-        thread::spawn(move || jobs.iter().for_each(|job| job()));
+    fn new(initialize: &Value, events: &Events) -> Self {
         let workspace = Workspace {
             client: Client::new(initialize),
             roots: capabilities::roots(initialize),
@@ -92,22 +89,25 @@ impl Server {
             dirty: false,
             needs_refresh: false,
             requests_sent: 0,
-            solver,
+            background: Background::start(events),
         }
     }
 
-    fn finish(&mut self) {
+    fn finish(&mut self, events: &mut Events) {
         // A refresh would only bring requests that come too late.
         self.needs_refresh = false;
         self.publish();
-        let (done, finished) = bounded::<()>(0);
-        self.solver.send(Box::new(move || drop(done))).ok();
-        finished.recv_timeout(PATIENCE).ok();
+        self.background.finish(events);
     }
 
     fn publish(&mut self) {
         if std::mem::take(&mut self.dirty) {
-            for changed in guarded(|| Ok(self.published.update(&self.workspace))).unwrap_or_default() {
+            let Self { workspace, published, background, .. } = self;
+            let update = || {
+                background.find_warnings(workspace.documents.iter().map(|document| workspace.view(document).analysis));
+                Ok(published.update(workspace))
+            };
+            for changed in guarded(update).unwrap_or_default() {
                 send(Notification::new("textDocument/publishDiagnostics".into(), changed));
             }
         }
@@ -156,6 +156,10 @@ impl Server {
                 workspace.roots.extend(capabilities::folders(&params["event"]["added"]));
                 return Ok(());
             }
+            "$/cancelRequest" => {
+                self.background.cancel(parsed(params["id"].clone())?);
+                return Ok(());
+            }
             "initialized" => {
                 self.ask_if(self.workspace.client.watches, "client/registerCapability", capabilities::watchers());
                 return Ok(());
@@ -180,7 +184,7 @@ impl Server {
     }
 
     /// `None` if the solver's thread will answer.
-    fn answer(&self, id: &RequestId, method: &str, params: Value) -> Result<Option<Value>, Failure> {
+    fn answer(&mut self, id: &RequestId, method: &str, params: Value) -> Result<Option<Value>, Failure> {
         let workspace = &self.workspace;
         let at = || parsed::<lsp::Position>(params["position"].clone());
         let within = || parsed::<lsp::Range>(params["range"].clone());
@@ -194,11 +198,13 @@ impl Server {
             "inlayHint" => {
                 within().and_then(|range| self.solving(id, &params, move |view| json(hints::hints(view, range))))
             }
-            "codeAction" => with(&|document| json(diagnostics::quick_fixes(workspace, document, within()?))),
+            "codeAction" => with(&|document| {
+                Ok(diagnostics::code_actions(workspace, document, within()?, &params["context"]["only"]))
+            }),
             "completion" => with(&|document| {
                 json(completion::complete(workspace, document, at()?, params["context"]["triggerKind"] == 2))
             }),
-            "signatureHelp" => with(&|document| json(signature::help(workspace, document, at()?))),
+            "signatureHelp" => with(&|document| json(signature_help::help(workspace, document, at()?))),
             "definition" => with(&|document| json(navigation::definition(workspace, &workspace.view(document), at()?))),
             "documentHighlight" => with(&|document| json(navigation::highlights(&workspace.view(document), at()?))),
             "references" => with(&|document| {
@@ -212,9 +218,14 @@ impl Server {
                 let name: String = parsed(params["newName"].clone())?;
                 json(rename::rename(workspace, document, at()?, &name).map_err(refused)?)
             }),
-            "documentSymbol" => with(&|document| json(outline::symbols(&workspace.view(document)))),
+            "documentSymbol" => with(&|document| Ok(outline::symbols(&workspace.view(document), &document.uri))),
             "semanticTokens/full" => with(&|document| json(highlighting::semantic_tokens(&workspace.view(document)))),
             "formatting" => with(&|document| json(formatting::edits(&workspace.view(document), &document.text))),
+            _ if method == "workspace/executeCommand" && params["command"] == FIX_COMMAND => {
+                let edit: lsp::WorkspaceEdit = parsed(params["arguments"][0].clone())?;
+                self.ask_if(self.workspace.client.applies_edits, "workspace/applyEdit", json!({"edit": edit}));
+                Ok(Some(Value::Null))
+            }
             _ if method == "initialize" => Err((ErrorCode::InvalidRequest, "the server is already initialized".into())),
             _ => Err((ErrorCode::MethodNotFound, format!("there is no method `{method}`"))),
         }
@@ -222,46 +233,17 @@ impl Server {
 
     /// Answers at once if the figures are there, and otherwise leaves the request to the solver's thread.
     fn solving(
-        &self,
+        &mut self,
         id: &RequestId,
         params: &Value,
         work: impl FnOnce(&View) -> Answer + Send + 'static,
     ) -> Result<Option<Value>, Failure> {
         let Some(document) = self.workspace.document(&uri_in(params)?) else { return Ok(Some(Value::Null)) };
-        let (id, view) = (id.clone(), self.workspace.solvable_view(document));
+        let view = self.workspace.solvable_view(document);
         if view.analysis.is_solved() {
             return work(&view).map(Some);
         }
-        let job = move || match view.analysis.is_outdated() && !view.analysis.is_solved() {
-            true => reply(id, Err((ErrorCode::ContentModified, "the model has changed".into()))),
-            false => reply(id, guarded(|| work(&view))),
-        };
-        self.solver.send(Box::new(job)).ok();
+        self.background.answer(id.clone(), view, work);
         Ok(None)
     }
-}
-
-fn reply(id: RequestId, answer: Answer) {
-    send(match answer {
-        Ok(result) => Response { id, response_result: Ok(result) },
-        Err((code, message)) => Response::new_err(id, code as i32, message),
-    });
-}
-
-/// A fault in one answer should not cost the user the rest of the session.
-fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
-    catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err((ErrorCode::InternalError, "soqnc failed on this request; its log says where".into())))
-}
-
-fn parsed<T: DeserializeOwned>(value: Value) -> Result<T, Failure> {
-    serde_json::from_value(value).map_err(|error| (ErrorCode::InvalidParams, error.to_string()))
-}
-
-fn uri_in(params: &Value) -> Result<lsp::Uri, Failure> {
-    parsed(params["textDocument"]["uri"].clone())
-}
-
-fn json(result: impl Serialize) -> Answer {
-    serde_json::to_value(result).map_err(|error| (ErrorCode::InternalError, error.to_string()))
 }

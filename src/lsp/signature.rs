@@ -1,13 +1,7 @@
-//! The arguments of a layout or a function, and which of them is being typed.
+//! The arguments of a layout or a function.
 
-use gen_lsp_types::{self as lsp, Position};
-
-use super::completion::{Cursor, Scope};
-use super::hover::markdown;
-use super::workspace::{Document, Workspace};
-use crate::lower::{Function, Program, SymbolId, SymbolKind};
-use crate::syntax::Dimension;
-use crate::syntax::ast::{Kind, Parameter, Type};
+use crate::api::editing::ast::{Kind, Parameter, Type};
+use crate::api::editing::{Dimension, Function, Program, SymbolId, SymbolKind};
 
 pub struct Signature {
     pub name: String,
@@ -73,30 +67,4 @@ fn type_name(ty: &Type) -> String {
         Type::Quantity(_) => "number",
     };
     name.into()
-}
-
-pub fn help(workspace: &Workspace, document: &Document, position: Position) -> Option<lsp::SignatureHelp> {
-    let offset = workspace.client.columns.offset_in_buffer(&document.text, position);
-    let cursor = Cursor::new(&document.text, offset)?;
-    let call = cursor.call()?;
-    let signature = Scope::new(workspace, document, &cursor).signature(&call)?;
-    let named = call.given.last().copied().flatten();
-    let active = match (named, signature.arguments.last()) {
-        (Some(name), _) => signature.arguments.iter().position(|argument| argument.name == name),
-        (None, Some(last)) if last.name.ends_with('…') => Some(signature.arguments.len() - 1),
-        (None, _) => Some(call.given.len() - 1),
-    };
-    let documentation = |doc: &Option<String>| doc.clone().map(|doc| lsp::Documentation::MarkupContent(markdown(doc)));
-    let parameter = |argument: &Argument| lsp::ParameterInformation {
-        label: lsp::ParameterInformationLabel::String(argument.written.clone()),
-        documentation: documentation(&argument.doc),
-    };
-    let information = lsp::SignatureInformation {
-        label: signature.line(),
-        documentation: documentation(&signature.doc),
-        parameters: Some(signature.arguments.iter().map(parameter).collect()),
-        active_parameter: None,
-    };
-    let active_parameter = Some(lsp::ActiveParameter::Int(active.unwrap_or(signature.arguments.len()) as u32));
-    Some(lsp::SignatureHelp { signatures: vec![information], active_signature: Some(0), active_parameter })
 }

@@ -1,7 +1,6 @@
 //! What the words of the language mean, in a line each, for hover and completion.
 
-use crate::ir::{NodeFigure, SystemFigure};
-use crate::syntax::BaseUnit;
+use crate::api::editing::{BaseUnit, ForkFigure, NodeFigure, PoolFigure, SystemFigure};
 
 pub const TYPES: &[&str] =
     &["timing", "time", "rate", "length", "speed", "count", "probability", "number", "bool", "list"];
@@ -65,6 +64,43 @@ pub fn unit(unit: BaseUnit) -> &'static str {
         BaseUnit::Kilometre => "kilometres",
         BaseUnit::Foot => "feet",
         BaseUnit::Percent => "per cent",
+    }
+}
+
+/// The figures that can follow a path, given by its names without indices, each with its meaning.
+pub fn figures_after(path: &[&str]) -> Vec<(&'static str, &'static str)> {
+    match path {
+        ["classes", _, rest @ ..] | ["timeline", rest @ ..] => figures_after(rest),
+        ["nodes", _, ..] => NodeFigure::ALL.iter().map(|&figure| (figure.path(), node_figure(figure))).collect(),
+        ["pools", _, ..] => PoolFigure::ALL.iter().map(|&figure| (figure.path(), pool_figure(figure))).collect(),
+        ["forks", _, ..] => ForkFigure::ALL.iter().map(|&figure| (figure.path(), fork_figure(figure))).collect(),
+        [group] => {
+            let named = |figure: SystemFigure| figure.path().strip_prefix(group)?.strip_prefix('.');
+            SystemFigure::ALL.iter().filter_map(|&figure| Some((named(figure)?, system_figure(figure)))).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn pool_figure(figure: PoolFigure) -> &'static str {
+    match figure {
+        PoolFigure::Size => "The number of resources.",
+        PoolFigure::Idle => "Mean number of free resources.",
+        PoolFigure::Utilization => "The share of the resources in use.",
+        PoolFigure::Throughput => "The rate at which resources are taken.",
+        PoolFigure::Queue => "Mean number waiting for a resource of this pool.",
+        PoolFigure::Wait => "Mean wait for a resource of this pool.",
+        PoolFigure::PWait => "The probability of finding no resource free.",
+        PoolFigure::PLost => "The share that finds the backlog full, and is lost.",
+        PoolFigure::PAbandoned => "The share that runs out of patience while waiting for a resource.",
+    }
+}
+
+fn fork_figure(figure: ForkFigure) -> &'static str {
+    match figure {
+        ForkFigure::Throughput => "The rate at which customers go on from the join.",
+        ForkFigure::Response => "Mean time from the fork until the customer goes on from the join.",
+        ForkFigure::Wait => "Mean time that a part waits at the join for the others.",
     }
 }
 

@@ -1,19 +1,17 @@
 //! The open documents, each compiled on demand and again when something that it reads has changed.
 
 use std::cell::OnceCell;
-use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use gen_lsp_types::{Location, TextDocumentContentChangeEvent as Change, Uri};
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::{Analysis, View};
+use super::buffers::Buffers;
 use super::capabilities::Client;
 use super::paths;
 use super::positions::Ruler;
-use crate::lower::Program;
-use crate::source::{Disk, Loader, Origin, Sources, Span, read_limited};
+use crate::api::editing::{Origin, Program, Sources, Span};
 
 pub struct Document {
     pub uri: Uri,
@@ -30,32 +28,6 @@ pub struct Workspace {
     pub client: Client,
     pub roots: Vec<PathBuf>,
     pub documents: Vec<Document>,
-}
-
-/// Reads unsaved text in place of the disk's, and remembers what it was asked for.
-#[derive(Default)]
-pub struct Buffers {
-    pub texts: FxHashMap<PathBuf, Arc<String>>,
-    asked: Mutex<FxHashSet<PathBuf>>,
-}
-
-impl Loader for Buffers {
-    fn read(&self, path: &Path, limit: usize) -> io::Result<Vec<u8>> {
-        let identity = self.identity(path);
-        let text = self.texts.get(&identity);
-        self.asked.lock().unwrap_or_else(PoisonError::into_inner).insert(identity);
-        text.map_or_else(|| Disk.read(path, limit), |text| read_limited(text.as_bytes(), limit))
-    }
-
-    fn identity(&self, path: &Path) -> PathBuf {
-        paths::identity(path)
-    }
-}
-
-impl Buffers {
-    fn was_asked_for(&self, home: &Origin) -> bool {
-        matches!(home, Origin::Path(path) if self.asked.lock().unwrap_or_else(PoisonError::into_inner).contains(path))
-    }
 }
 
 impl Document {
@@ -134,7 +106,7 @@ impl Workspace {
             Origin::Path(path) => Some((path.clone(), document.text.clone())),
             _ => None,
         };
-        Buffers { texts: self.documents.iter().filter_map(text).collect(), ..Buffers::default() }
+        Buffers::new(self.documents.iter().filter_map(text).collect())
     }
 
     /// The document compiled as a main file.

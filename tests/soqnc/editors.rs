@@ -4,6 +4,7 @@ mod client;
 mod completion;
 mod editor;
 mod grammars;
+mod manners;
 mod names;
 mod protocol;
 mod reports;

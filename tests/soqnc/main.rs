@@ -1,5 +1,6 @@
 //! The tests that use soqnc from outside: through its command line and its public interface.
 
+mod api;
 mod architecture;
 mod closed_forms;
 mod commands;
@@ -18,3 +19,4 @@ mod released;
 mod simulation;
 mod studies;
 mod support;
+mod surroundings;

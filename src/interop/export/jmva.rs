@@ -1,7 +1,7 @@
 //! A network as a `.jmva` file, for JMT's solver. It holds mean times and visit counts, so it can stand
 //! only for an open or closed network of product form.
 
-use super::Export;
+use super::context::Export;
 use super::markup::{Markup, SCHEMA, XSI, double};
 use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Shape};
 use crate::ir::{PoolId, SingleClass};

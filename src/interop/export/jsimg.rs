@@ -5,8 +5,9 @@
 
 use std::collections::VecDeque;
 
+use super::context::Export;
 use super::markup::{Markup, SCHEMA, XSI};
-use super::{Export, service};
+use super::service;
 use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node, Place, Route, Shape};
 use crate::ir::{Distribution, SingleClass};
 use crate::source::wording;

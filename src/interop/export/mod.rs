@@ -1,5 +1,6 @@
 //! A network in, a JMT file out, as JMT's schemas describe it.
 
+mod context;
 mod jmva;
 mod jsimg;
 mod markup;
@@ -7,8 +8,8 @@ mod service;
 
 use crate::ir::{Model, SingleClass};
 use crate::lower::SourceMap;
-use crate::solve::{Method, Solver};
-use crate::source::{Code, Diagnostic, Diagnostics, Span, limits};
+use crate::source::{Code, Diagnostic, Diagnostics};
+use context::Export;
 
 /// A kind of file of Java Modelling Tools.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,45 +50,4 @@ pub fn export(
         diagnostics.retain(|diagnostic| diagnostic.code.is_error());
     }
     (text, diagnostics)
-}
-
-struct Export<'a> {
-    model: &'a Model,
-    network: &'a SingleClass,
-    source_map: &'a SourceMap,
-    title: &'a str,
-    diagnostics: Diagnostics,
-}
-
-impl Export<'_> {
-    fn report(&mut self, code: Code, span: Option<Span>, message: String, help: &str) {
-        let diagnostic = Diagnostic::new(code, message).help(help);
-        self.diagnostics.push(span.into_iter().fold(diagnostic, |diagnostic, span| diagnostic.label(span, "")));
-    }
-
-    fn refuse(&mut self, span: Option<Span>, message: String, help: &str) {
-        self.report(Code::JmtUnsupported, span, message, help);
-    }
-
-    fn warn(&mut self, span: Option<Span>, message: String, help: &str) {
-        self.report(Code::JmtAltered, span, message, help);
-    }
-
-    fn node_span(&self, node: usize) -> Option<Span> {
-        self.source_map.nodes.get(node).map(|site| site.span)
-    }
-
-    /// Whether the mean figures depend on the times through their means alone.
-    fn is_insensitive(&self) -> bool {
-        Solver::methods(self.model).contains(&Method::ProductForm)
-    }
-
-    /// Whether to go on and write a file of about this size.
-    fn may_write(&mut self, bytes: usize) -> bool {
-        if bytes > limits::DATA_BYTES {
-            let message = format!("the file would be larger than the limit of {} MiB", limits::DATA_BYTES >> 20);
-            self.report(Code::Limit, None, message, "export a smaller version of the model, with `--set`");
-        }
-        !self.diagnostics.has_errors()
-    }
 }

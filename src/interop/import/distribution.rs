@@ -4,8 +4,8 @@
 use std::f64::consts::{PI, SQRT_2};
 
 use super::draft::Changes;
+use super::refusal::{unreadable, unsupported};
 use super::xml::{Element, Wanted};
-use super::{unreadable, unsupported};
 use crate::ir::Distribution;
 use crate::solve::Matrix;
 use crate::source::{Diagnostic, wording};

@@ -2,10 +2,12 @@
 //!
 //! Its networks have a product form, so every routing with the same visits has the same mean figures.
 
+use super::class::only_class;
 use super::draft::{Draft, Link, Service, Speed, Station};
+use super::refusal::{unreadable, unsupported};
+use super::region;
 use super::text::ratio;
 use super::xml::{Element, Wanted};
-use super::{only_class, region, unreadable, unsupported};
 use crate::ir::Distribution;
 use crate::ir::single_class::{Discipline, Place};
 use crate::source::{Diagnostic, limits, wording};

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use super::class::only_class;
 use super::draft::{Draft, Link, Service, Station};
+use super::refusal::unsupported;
+use super::region;
 use super::routing::{Graph, Idle};
 use super::station::{self, Bound};
 use super::xml::{Element, Wanted};
-use super::{only_class, region, unsupported};
 use crate::ir::single_class::Place;
 use crate::source::{Diagnostic, limits, wording};
 

@@ -1,9 +1,10 @@
 //! Load-dependent service in a `.jsimg` file: ranges of the number present, each with a formula for the mean.
 
+use super::distribution;
 use super::draft::{Changes, Service, Speed};
+use super::refusal::unsupported;
 use super::text::ratio;
 use super::xml::{Element, Wanted};
-use super::{distribution, unsupported};
 use crate::ir::Distribution;
 use crate::ir::single_class::Discipline;
 use crate::source::{Diagnostic, wording};

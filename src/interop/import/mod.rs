@@ -3,6 +3,7 @@
 //! Each format's reader gives a [`Draft`], which `text` writes. The text is compiled before it is
 //! handed on, so it always compiles, and the compiler's checks of the routes hold for JMT's too.
 
+mod class;
 mod distribution;
 mod draft;
 mod jmva;
@@ -10,6 +11,7 @@ mod jsimg;
 mod load;
 mod names;
 mod parameter;
+mod refusal;
 mod region;
 mod routing;
 mod station;
@@ -19,9 +21,10 @@ mod xml;
 use std::sync::Arc;
 
 use crate::lower::Program;
-use crate::source::{Code, Diagnostic, Disk, Origin, Sources, Span, wording};
+use crate::source::{Code, Diagnostic, Disk, Origin, Sources, wording};
 use crate::syntax::format::format;
 use draft::Draft;
+use refusal::{unreadable, unsupported};
 use xml::{Document, Element};
 
 pub struct Imported {
@@ -90,31 +93,4 @@ fn finish(draft: Draft) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
     let model = format(&written.text).map_err(|errors| invalid(&errors[0]))?;
     draft.check_length(model.len())?;
     Ok((model, draft.changes.0))
-}
-
-/// The file is not what JMT writes.
-fn unreadable(span: Span, message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
-    Diagnostic::new(Code::JmtUnreadable, message).label(span, "").help(help)
-}
-
-/// The file is sound, but no `.soqn` model gives its answers.
-fn unsupported(span: Span, message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
-    Diagnostic::new(Code::JmtUnsupported, message).label(span, "").help(help)
-}
-
-/// The one class among `classes`, the children of `parent`.
-fn only_class<'a>(parent: Element, classes: Vec<Element<'a>>) -> Result<Element<'a>, Diagnostic> {
-    match classes[..] {
-        [] => Err(parent.lacks("class")),
-        [class] => Ok(class),
-        [_, second, ..] => Err(unsupported(
-            second.span(),
-            format!(
-                "the model has {} customer classes, {}, and a .soqn model has one",
-                classes.len(),
-                wording::names(classes.iter().map(|class| class.name()), "and")
-            ),
-            "keep one class in JMT, or merge them into one with their average times",
-        )),
-    }
 }

@@ -6,9 +6,9 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::draft::Draft;
+use super::refusal::{unreadable, unsupported};
 use super::station::Bound;
 use super::xml::{Element, Wanted};
-use super::{unreadable, unsupported};
 use crate::ir::single_class::Place;
 use crate::source::{Diagnostic, wording};
 

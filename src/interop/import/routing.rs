@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
+use super::refusal::{unreadable, unsupported};
 use super::station::section;
 use super::xml::{Element, Wanted};
-use super::{unreadable, unsupported};
 use crate::source::{Diagnostic, wording};
 
 /// JMT's own tolerance for a sum of probabilities.

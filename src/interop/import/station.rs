@@ -1,8 +1,9 @@
 //! One `node` of a `.jsimg` file: what kind it is, how it queues and how it serves.
 
 use super::draft::{Changes, Service};
+use super::refusal::{unreadable, unsupported};
 use super::xml::{Element, Wanted};
-use super::{distribution, load, unreadable, unsupported};
+use super::{distribution, load};
 use crate::ir::Distribution;
 use crate::ir::single_class::Discipline;
 use crate::source::{Diagnostic, limits, wording};

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 
-use super::unreadable;
+use super::refusal::unreadable;
 use crate::source::{self, Code, Diagnostic, Encoding, FileId, Span, limits, wording};
 
 /// More than a file of JMT's own can have within the limit on its size.

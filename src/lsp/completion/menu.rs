@@ -6,24 +6,24 @@ use std::path::Path;
 use gen_lsp_types::{self as lsp, CompletionItem, CompletionItemKind as Icon};
 use rustc_hash::FxHashSet;
 
-use crate::lower::{Function, Program, SymbolId, SymbolKind};
-use crate::lsp::hover::{markdown, preamble};
+use crate::api::editing::{BaseUnit, Dimension, Function, Program, SymbolId, SymbolKind, stdlib};
+use crate::lsp::capabilities::Client;
+use crate::lsp::markup::preamble;
 use crate::lsp::signature::{Argument, Signature};
 use crate::lsp::vocabulary;
-use crate::source::stdlib;
-use crate::syntax::{BaseUnit, Dimension};
 
 pub struct Menu {
     /// What an entry replaces.
     range: lsp::Range,
+    client: Client,
     pub items: Vec<CompletionItem>,
     /// An inner name hides an outer one.
     taken: FxHashSet<(String, Icon)>,
 }
 
 impl Menu {
-    pub fn new(range: lsp::Range) -> Self {
-        Self { range, items: Vec::new(), taken: FxHashSet::default() }
+    pub fn new(range: lsp::Range, client: Client) -> Self {
+        Self { range, client, items: Vec::new(), taken: FxHashSet::default() }
     }
 
     /// `text` is inserted as it is, and shown without a space at its end.
@@ -32,9 +32,9 @@ impl Menu {
             let edit = lsp::TextEdit { range: self.range, new_text: text.into() };
             self.items.push(CompletionItem {
                 label: text.trim_end().into(),
-                kind: Some(icon),
+                kind: Some(if self.client.completion_kinds.has(icon) { icon } else { Icon::Value }),
                 detail,
-                documentation: doc.map(|doc| lsp::Documentation::MarkupContent(markdown(doc.into()))),
+                documentation: doc.map(|doc| self.client.completion_markup.documentation(doc)),
                 sort_text: Some(format!("{:06}", self.items.len())),
                 text_edit: Some(lsp::CompletionItemTextEdit::TextEdit(edit)),
                 ..CompletionItem::default()

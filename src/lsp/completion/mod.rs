@@ -1,21 +1,18 @@
 //! What can be written where the cursor is.
 
-mod cursor;
 mod menu;
-mod scope;
 
 use gen_lsp_types::{CompletionItem, CompletionItemKind as Icon, Position, Range};
 
+use super::cursor::Cursor;
+use super::scope::Scope;
 use super::search::is_place;
 use super::vocabulary;
 use super::workspace::{Document, Workspace};
-use crate::ir::{NodeFigure, SystemFigure};
-use crate::lower::{FUNCTIONS, Function, Program, SymbolId, SymbolKind};
-use crate::source::Origin;
-use crate::syntax::{BaseUnit, Dimension};
-pub use cursor::Cursor;
+use crate::api::editing::{
+    BaseUnit, Dimension, FUNCTIONS, Function, NodeFigure, Origin, Program, SymbolId, SymbolKind, SystemFigure,
+};
 use menu::Menu;
-pub use scope::Scope;
 
 const DISCIPLINES: &[&str] = &["fcfs", "delay", "ps"];
 
@@ -44,8 +41,11 @@ pub fn complete(
     let line = text[..cursor.word].rsplit(['\n', '\r']).next().unwrap_or_default();
     let start = Position { character: columns.width(line), ..position };
     let end = Position { character: start.character + columns.width(&text[cursor.word..offset]), ..position };
-    let mut completer =
-        Completer { scope: Scope::new(workspace, document, &cursor), cursor, menu: Menu::new(Range { start, end }) };
+    let mut completer = Completer {
+        scope: Scope::new(workspace, document, &cursor),
+        cursor,
+        menu: Menu::new(Range { start, end }, workspace.client),
+    };
     completer.offer();
     completer.menu.items
 }

@@ -38,7 +38,10 @@ fn the_menu_holds_exactly_what_fits() {
         ("measure m = time_to_start(last, first.|", "work"),
         ("measure m = first.|", "load"),
         ("require external.|", "queue wait p_wait p_empty"),
-        ("require nodes.first.work.|", "visits throughput utilization p_idle population queue response wait"),
+        (
+            "require nodes.first.work.|",
+            "visits throughput utilization p_idle population queue response wait blocked down p_lost p_abandoned",
+        ),
         ("// route last -> |", ""),
     ] {
         assert_eq!(each(&ask(&mut editor, "completion", typed, json!({})), "label").join(" "), expected, "{typed}");

@@ -64,8 +64,18 @@ fn offset(text: &str, at: &Value) -> usize {
 }
 
 impl Editor {
+    /// With the capabilities that today's editors have in common.
     pub fn new() -> Self {
-        Self::with_capabilities(json!({}))
+        let (markdown, kinds) = (json!(["markdown", "plaintext"]), json!({"valueSet": Vec::from_iter(1..=25)}));
+        Self::with_capabilities(json!({"textDocument": {
+            "hover": {"contentFormat": markdown},
+            "completion": {"completionItem": {"documentationFormat": markdown}, "completionItemKind": kinds},
+            "signatureHelp": {"signatureInformation": {"documentationFormat": markdown}},
+            "documentSymbol": {"hierarchicalDocumentSymbolSupport": true, "symbolKind": kinds},
+            "publishDiagnostics": {"relatedInformation": true, "tagSupport": {"valueSet": [1, 2]}},
+            "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+            "rename": {"prepareSupport": true},
+        }}))
     }
 
     pub fn with_capabilities(capabilities: Value) -> Self {

@@ -32,6 +32,8 @@ fn diagnostics_are_those_of_check() {
         [MODEL.replace("10s", "10m").replace("-> robots", "-> robts"), MODEL.replace("10s", "30s") + "let idle = 1;"]
     {
         let mut editor = Editor::with(&text);
+        // Hints come after the warnings that take a solver.
+        hints(&mut editor, "main.soqn");
         let shown = editor.diagnostics("main.soqn").into_iter().map(|one| {
             let [line, column] = ["line", "character"].map(|part| one["range"]["start"][part].as_u64().unwrap() + 1);
             let (severity, message) =

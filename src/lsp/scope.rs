@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
+use super::analysis::statements_around;
 use super::cursor::{Call, Cursor};
-use crate::lower::{Function, Program, SymbolId, SymbolKind};
-use crate::lsp::analysis::statements_around;
-use crate::lsp::signature::Signature;
-use crate::lsp::workspace::{Document, Workspace};
-use crate::source::{FileId, unify_line_endings};
-use crate::syntax::ast::{Kind, Name, Statement};
+use super::signature::Signature;
+use super::workspace::{Document, Workspace};
+use crate::api::editing::ast::{Kind, Name, Statement};
+use crate::api::editing::{FileId, Function, Program, SymbolId, SymbolKind, unify_line_endings};
 
 pub struct Scope {
     pub program: Program,

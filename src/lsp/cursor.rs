@@ -1,6 +1,6 @@
 //! What stands before the cursor, read from tokens: a statement that is being typed seldom parses.
 
-use crate::syntax::{STATEMENT_KEYWORDS, Token, TokenKind, tokens};
+use crate::api::editing::{STATEMENT_KEYWORDS, Token, TokenKind, tokens};
 
 /// The words after which a value is still to come.
 const LEAD_INS: &[&str] = &[
