@@ -49,7 +49,15 @@ impl Model {
             GraphFormat::Dot => graph::dot(&diagram),
             GraphFormat::Mermaid => graph::mermaid(&diagram),
         };
-        Ok(Document { text, warnings: context.diagnostics(Vec::new()) })
+        let refusal = graph::mermaid_refusal(&diagram, &text).filter(|_| request.format == GraphFormat::Mermaid);
+        let warning = refusal.map(|message| Diagnostic::new(Code::TooLargeForMermaid, message).help(self.other_ways()));
+        Ok(Document { text, warnings: context.diagnostics(warning.into_iter().collect()) })
+    }
+
+    /// How a diagram that is too large can be drawn after all.
+    fn other_ways(&self) -> String {
+        let help = Message::from("leave out ").option_name("all").text(", or give ").option("format", "dot");
+        self.context.spell(help.text(" and let Graphviz draw it"))
     }
 
     fn too_large_to_draw(&self) -> Error {
@@ -60,8 +68,6 @@ impl Model {
             wording::counted(model.nodes.len(), "node"),
             wording::counted(routes, "route")
         );
-        let help = Message::from("leave out ").option_name("all").text(", or give ").option("format", "dot");
-        let help = self.context.spell(help.text(" and let Graphviz draw them"));
-        Error::alone(Diagnostic::new(Code::Limit, message).help(help))
+        Error::alone(Diagnostic::new(Code::Limit, message).help(self.other_ways()))
     }
 }

@@ -150,7 +150,8 @@ impl Sweep {
             Format::Json => Writer::Json { has_points: false },
             Format::Csv => {
                 let inputs = self.plan.grid.axes.iter().map(|axis| axis.name.clone()).collect();
-                Writer::Csv(csv::Wide::new(inputs, self.all_or_shown().clone(), self.method() == Method::Sim))
+                let arrange = if self.shown.is_some() { csv::Wide::of_chosen } else { csv::Wide::new };
+                Writer::Csv(arrange(inputs, self.all_or_shown().clone(), self.method() == Method::Sim))
             }
         })
     }

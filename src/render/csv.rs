@@ -4,9 +4,10 @@ use ::csv::Writer;
 use serde::Serialize;
 
 use super::stability::{Stability, Verdict};
+use crate::ir::{Scope, SystemFigure, Timeline};
 use crate::lower::Value;
 use crate::solve::Figure;
-use crate::study::{Columns, Comparison, Evaluation, Point};
+use crate::study::{Column, Columns, Comparison, Evaluation, Point};
 
 /// Writes rows to memory, which cannot fail.
 struct Rows(Writer<Vec<u8>>);
@@ -27,11 +28,15 @@ fn text(text: impl ToString) -> Cell {
 
 fn input(value: &Value) -> Cell {
     match (value, value.number()) {
-        (_, Some(number)) if number.fract() == 0.0 && number.abs() < 1e15 => Cell::Whole(number as i64),
         (Value::Text(own, _), _) => text(own),
         (_, None) => text(value),
-        (_, number) => Cell::Number(number),
+        (_, Some(value)) => number(value),
     }
+}
+
+/// A number that was given, not worked out: a whole one has no decimal point.
+fn number(value: f64) -> Cell {
+    if value.fract() == 0.0 && value.abs() < 1e15 { Cell::Whole(value as i64) } else { Cell::Number(Some(value)) }
 }
 
 impl Rows {
@@ -83,64 +88,129 @@ fn long(evaluations: &[&Evaluation], with_method: bool) -> Vec<u8> {
     rows.finish()
 }
 
+/// A row a figure; or, if the model has a timeline, a row a step.
 pub fn evaluation(evaluation: &Evaluation) -> Vec<u8> {
-    long(&[evaluation], false)
+    match evaluation.model.timeline {
+        Some(timeline) => steps(evaluation, timeline),
+        None => long(&[evaluation], false),
+    }
+}
+
+/// The figures that some step has, as columns.
+fn steps(evaluation: &Evaluation, timeline: Timeline) -> Vec<u8> {
+    let figure = |column: &Column, step: usize| evaluation.solution.get(column.key.within(Scope::of_step(step)));
+    let mut columns = Columns::of([evaluation]);
+    columns.list.retain(|column| (0..timeline.steps).any(|step| figure(column, step).is_some()));
+    let inputs = ["step", "from", "to"].map(String::from).into();
+    let wide = Wide::new(inputs, columns, evaluation.solution.simulation.is_some());
+    let mut rows = Rows::new();
+    for step in 0..timeline.steps {
+        let (from, to) = timeline.span(step);
+        let inputs = [Cell::Whole(step as i64 + 1), number(from), number(to)];
+        let figures: Vec<_> = wide.columns.list.iter().map(|column| figure(column, step)).collect();
+        rows.push(wide.row(inputs.into_iter(), &figures, status(Ok(evaluation))));
+    }
+    [wide.header(), rows.finish()].concat()
 }
 
 pub fn comparison(comparison: &Comparison) -> Vec<u8> {
     long(&comparison.results.iter().map(|(evaluation, _)| evaluation).collect::<Vec<_>>(), true)
 }
 
+const STATUS: [&str; 5] = ["method", "stable", "met", "reason", "stability"];
+
+/// The cells under [`STATUS`].
+fn status(result: Result<&Evaluation, &str>) -> [Cell; STATUS.len()] {
+    let evaluation = match result {
+        Ok(evaluation) => evaluation,
+        Err(message) => return ["", "", "false", message, ""].map(text),
+    };
+    let (solution, verdict) = (&evaluation.solution, Stability::of(&evaluation.solution).verdict);
+    let reason = match verdict {
+        Verdict::Stable => evaluation.warnings.join("; "),
+        Verdict::Unstable => "unstable".into(),
+        Verdict::Undecided => "too close to call".into(),
+    };
+    [text(solution.method), text(solution.stable), text(solution.is_satisfactory()), text(reason), text(verdict.word())]
+}
+
 /// One row a point: its inputs, its figures, their half-widths if they are simulated, and how it fared.
+///
+/// The columns of the first release keep their places, so newer figures follow the status, with their own
+/// half-widths.
 pub struct Wide {
     inputs: Vec<String>,
     columns: Columns,
+    /// How many of the columns stand before the status.
+    leading: usize,
     with_widths: bool,
 }
 
 impl Wide {
-    pub fn new(inputs: Vec<String>, mut columns: Columns, with_widths: bool) -> Self {
+    pub fn new(inputs: Vec<String>, columns: Columns, with_widths: bool) -> Self {
+        Self::arranged(inputs, columns, with_widths, Column::is_released)
+    }
+
+    /// For columns that the user chose, which keep their order. Only `system.max_load` follows the status: a
+    /// pattern such as `system.*` now brings it into a command that was run before.
+    pub fn of_chosen(inputs: Vec<String>, columns: Columns, with_widths: bool) -> Self {
+        Self::arranged(inputs, columns, with_widths, |column| column.key != SystemFigure::MaxLoad.into())
+    }
+
+    fn arranged(inputs: Vec<String>, mut columns: Columns, with_widths: bool, leads: fn(&Column) -> bool) -> Self {
         columns.list.retain(|column| !inputs.contains(&column.path));
-        Self { inputs, columns, with_widths }
+        columns.list.sort_by_key(|column| !leads(column));
+        Self { inputs, leading: columns.list.partition_point(leads), columns, with_widths }
+    }
+
+    /// The cells of one row, given the inputs, something for each column, and the status.
+    fn cells<T>(
+        &self,
+        inputs: impl Iterator<Item = Cell>,
+        entries: &[T],
+        [value, width]: [fn(&T) -> Cell; 2],
+        status: [Cell; STATUS.len()],
+    ) -> Vec<Cell> {
+        let mut cells = Vec::with_capacity(self.inputs.len() + 2 * entries.len() + status.len());
+        let add = |cells: &mut Vec<Cell>, entries: &[T]| {
+            cells.extend(entries.iter().map(value));
+            cells.extend(entries.iter().filter(|_| self.with_widths).map(width));
+        };
+        cells.extend(inputs);
+        add(&mut cells, &entries[..self.leading]);
+        cells.extend(status);
+        add(&mut cells, &entries[self.leading..]);
+        cells
+    }
+
+    fn row(
+        &self,
+        inputs: impl Iterator<Item = Cell>,
+        figures: &[Option<Figure>],
+        status: [Cell; STATUS.len()],
+    ) -> Vec<Cell> {
+        let value = |figure: &Option<Figure>| Cell::Number(figure.map(|figure| figure.value));
+        let width = |figure: &Option<Figure>| Cell::Number(figure.and_then(|figure| figure.half_width));
+        self.cells(inputs, figures, [value, width], status)
     }
 
     pub fn header(&self) -> Vec<u8> {
-        let paths = || self.columns.list.iter().map(|column| &column.path);
-        let widths = paths().filter(|_| self.with_widths).map(|path| text(format!("{path}.half_width")));
+        let value = |column: &Column| text(&column.path);
+        let width = |column: &Column| text(format!("{}.half_width", column.path));
         let mut rows = Rows::new();
-        rows.push(
-            self.inputs
-                .iter()
-                .chain(paths())
-                .map(text)
-                .chain(widths)
-                .chain(["method", "stable", "met", "reason"].map(text)),
-        );
+        rows.push(self.cells(self.inputs.iter().map(text), &self.columns.list, [value, width], STATUS.map(text)));
         rows.finish()
     }
 
     pub fn rows(&self, points: &[Point]) -> Vec<u8> {
         let mut rows = Rows::new();
         for point in points {
-            let (figures, status): (Vec<_>, _) = match &point.result {
-                Ok(evaluation @ Evaluation { solution, .. }) => {
-                    let reason = match Stability::of(solution).verdict {
-                        Verdict::Stable => evaluation.warnings.join("; "),
-                        Verdict::Unstable => "unstable".into(),
-                        Verdict::Undecided => "too close to call".into(),
-                    };
-                    let status =
-                        [text(solution.method), text(solution.stable), text(solution.is_satisfactory()), text(reason)];
-                    (figures(&self.columns, evaluation).collect(), status)
-                }
-                Err(error) => (vec![None; self.columns.list.len()], ["", "", "false", &error.message].map(text)),
+            let result = point.result.as_ref().map_err(|error| &*error.message);
+            let figures = match result {
+                Ok(evaluation) => figures(&self.columns, evaluation).collect(),
+                Err(_) => vec![None; self.columns.list.len()],
             };
-            let values = figures.iter().map(|figure| Cell::Number(figure.map(|figure| figure.value)));
-            let widths = figures
-                .iter()
-                .filter(|_| self.with_widths)
-                .map(|figure| Cell::Number(figure.and_then(|figure| figure.half_width)));
-            rows.push(point.at.iter().map(|setting| input(&setting.value)).chain(values).chain(widths).chain(status));
+            rows.push(self.row(point.at.iter().map(|setting| input(&setting.value)), &figures, status(result)));
         }
         rows.finish()
     }

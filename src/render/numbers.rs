@@ -9,9 +9,12 @@ use crate::syntax::{BaseUnit, Dimension, Unit};
 pub struct Numbers(pub Units);
 
 impl Numbers {
+    pub const TIME: DisplayUnit = DisplayUnit { dimension: Dimension::TIME, unit: None };
+    pub const RATE: DisplayUnit = DisplayUnit { dimension: Dimension::RATE, unit: None };
+
     /// The unit that a number is shown in.
-    pub fn unit(self, reading: DisplayUnit) -> Option<Unit> {
-        reading.unit.or(match reading.dimension {
+    pub fn unit(self, display: DisplayUnit) -> Option<Unit> {
+        display.unit.or(match display.dimension {
             Dimension::TIME => Some(self.0.time),
             Dimension::RATE => Some(self.0.rate),
             _ => None,
@@ -19,29 +22,37 @@ impl Numbers {
     }
 
     /// The unit as it follows a number: ` s`, `/h`, `%` or nothing.
-    pub fn suffix(self, reading: DisplayUnit) -> String {
-        let symbol = self.unit(reading).map_or_else(|| reading.dimension.symbol(), |unit| unit.to_string());
+    pub fn suffix(self, display: DisplayUnit) -> String {
+        let symbol = self.unit(display).map_or_else(|| display.dimension.symbol(), |unit| unit.to_string());
         if symbol.starts_with(char::is_alphabetic) { format!(" {symbol}") } else { symbol }
     }
 
     /// A value in seconds and metres, as a number of the unit it is shown in.
-    pub fn express(self, value: f64, reading: DisplayUnit) -> f64 {
-        self.unit(reading).map_or(value, |unit| unit.express(value))
+    pub fn express(self, value: f64, display: DisplayUnit) -> f64 {
+        self.unit(display).map_or(value, |unit| unit.express(value))
     }
 
-    pub fn value(self, value: f64, reading: DisplayUnit) -> String {
-        self.figure(Figure::exact(value), reading)
+    pub fn value(self, value: f64, display: DisplayUnit) -> String {
+        self.figure(Figure::exact(value), display)
     }
 
-    pub fn figure(self, figure: Figure, reading: DisplayUnit) -> String {
-        let (value, suffix) = (self.express(figure.value, reading), self.suffix(reading));
-        match (figure.basis, figure.half_width.map(|width| self.express(width, reading))) {
+    pub fn time(self, seconds: f64) -> String {
+        self.value(seconds, Self::TIME)
+    }
+
+    pub fn rate(self, per_second: f64) -> String {
+        self.value(per_second, Self::RATE)
+    }
+
+    pub fn figure(self, figure: Figure, display: DisplayUnit) -> String {
+        let (value, suffix) = (self.express(figure.value, display), self.suffix(display));
+        match (figure.basis, figure.half_width.map(|width| self.express(width, display))) {
             // An interval as narrow as rounding belongs to a figure that does not vary.
             (_, Some(width)) if width > 1e-8 * value.abs() => format!("{}{suffix}", interval(value, width)),
             (basis, _) => {
                 let mut digits = if basis == Basis::Approximate { 3 } else { 4 };
                 // 99.996% must not read as 100%.
-                let is_share = reading.unit == Some(Unit::of(BaseUnit::Percent));
+                let is_share = display.unit == Some(Unit::of(BaseUnit::Percent));
                 while is_share && digits < 12 && 1.0 - figure.value > 1e-12 && significant(value, digits) == "100" {
                     digits += 1;
                 }
@@ -51,6 +62,13 @@ impl Numbers {
                 }
             }
         }
+    }
+}
+
+impl Figure {
+    /// The figure times an exact, positive number.
+    pub(super) fn scaled(self, factor: f64) -> Self {
+        Self { value: self.value * factor, half_width: self.half_width.map(|width| width * factor), ..self }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The few facts about a model that decide which figures lead and how they are worded.
 
-use crate::ir::{Arrivals, Capacity, Model, Node, Pool, Scheduled};
+use crate::ir::{Arrivals, Capacity, Model, Node, Pool, PoolId, Scheduled, SystemFigure};
+use crate::study::Evaluation;
 
 /// How customers come to a model. Where its sources differ, the one that can queue for a resource decides.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,9 +26,21 @@ impl Shape {
     }
 }
 
+/// The shares of customers who are lost and who abandon, as far as an evaluation has them.
+pub fn losses(evaluation: &Evaluation) -> impl Iterator<Item = SystemFigure> {
+    [SystemFigure::PLost, SystemFigure::PAbandoned]
+        .into_iter()
+        .filter(|&figure| evaluation.solution.get(figure).is_some())
+}
+
 /// The pool that all customers arrive at, if there is just one such.
 pub fn main_pool(model: &Model) -> Option<&Pool> {
     model.main_pool().map(|pool| &model.pools[pool])
+}
+
+/// Whether a customer is always waiting at a pool.
+pub fn is_saturated(model: &Model, pool: PoolId) -> bool {
+    model.sources.iter().any(|source| source.pool == pool && matches!(source.arrivals, Arrivals::Saturated { .. }))
 }
 
 /// What the modeller calls the resources that arriving customers wait for.

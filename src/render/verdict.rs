@@ -1,9 +1,12 @@
 //! What an evaluation comes to, in plain sentences. The table and the report both lead with these.
 
+use super::day::{self, Resource};
+use super::describe;
+use super::names::in_own_words;
 use super::numbers::{Numbers, significant};
-use super::shape::{self, Shape};
+use super::shape::Shape;
 use super::stability::{Stability, Verdict};
-use crate::ir::{FigurePath, NodeFigure, SystemFigure, Term};
+use crate::ir::{Discipline, FigurePath, NodeFigure, PoolFigure, PoolId, SystemFigure, Term};
 use crate::solve::{Basis, Figure};
 use crate::source::wording;
 use crate::study::{Evaluation, Remedy};
@@ -23,17 +26,60 @@ pub struct Finding {
     pub text: String,
 }
 
-pub fn findings(evaluation: &Evaluation, remedy: Option<Remedy>) -> Vec<Finding> {
+/// `comment` gives the modeller's own words for a node.
+pub fn findings<'a>(
+    evaluation: &Evaluation,
+    remedy: Option<Remedy>,
+    comment: impl Fn(usize) -> Option<&'a str>,
+) -> Vec<Finding> {
+    let plain = |lead, text| Finding { tone: Tone::Plain, lead, text };
     let mut findings = vec![stability(evaluation)];
-    if let Some(remedy) = remedy {
-        findings.push(Finding { tone: Tone::Plain, lead: "Remedy:", text: format!("{}.", evaluation.advice(remedy)) });
-    } else if let Some((node, Some(busy))) = evaluation.bottleneck() {
-        let busy = shown(evaluation, (node, NodeFigure::Utilization).into(), busy);
-        let text = format!("{}, busy {busy} of the time.", evaluation.model.nodes[node].name);
-        findings.push(Finding { tone: Tone::Plain, lead: "Bottleneck:", text });
-    }
+    findings.extend(match remedy {
+        Some(remedy) => Some(plain("Remedy:", format!("{}.", evaluation.advice(remedy)))),
+        None => bottleneck(evaluation, comment).map(|text| plain("Bottleneck:", text)),
+    });
+    findings.extend(peak(evaluation).map(|text| plain("Peak:", text)));
     findings.extend((0..evaluation.model.requirements.len()).map(|index| requirement(evaluation, index)));
     findings
+}
+
+/// The busiest queue, and the busiest second pool if that is busier still.
+fn bottleneck<'a>(evaluation: &Evaluation, comment: impl Fn(usize) -> Option<&'a str>) -> Option<String> {
+    let Evaluation { model, solution, .. } = evaluation;
+    let share = |figure: Figure| shown(evaluation, SystemFigure::PoolUtilization.into(), figure);
+    let queue = evaluation.bottleneck().and_then(|(node, busy)| Some((node, busy?)));
+    let pools = (0..model.pools.len()).map(PoolId).filter(|&pool| model.pools[pool].over.is_some());
+    let pools =
+        pools.filter_map(|pool| Some((&model.pools[pool].name, solution.get((pool, PoolFigure::Utilization))?)));
+    let pool = pools.max_by(|a, b| a.1.value.total_cmp(&b.1.value));
+    let pool = pool.filter(|(_, in_use)| queue.is_none_or(|(_, busy)| in_use.value > busy.value));
+    let queue = queue.map(|(node, busy)| {
+        let hindrance = |(figure, word): (NodeFigure, &str)| {
+            solution.get((node, figure)).filter(|own| own.value > 0.0).map(|own| format!("{word} {}", share(own)))
+        };
+        let hindrances =
+            [(NodeFigure::Blocked, "blocked"), (NodeFigure::Down, "down")].into_iter().filter_map(hindrance);
+        let time = wording::list([format!("busy {} of the time", share(busy))].into_iter().chain(hindrances), "and");
+        format!("{}, {time}", in_own_words(&model.nodes[node].name, comment(node)))
+    });
+    match (pool.map(|(name, in_use)| format!("the pool of {name}, {} in use", share(in_use))), queue) {
+        (Some(pool), Some(queue)) => Some(format!("{pool}; then {queue}.")),
+        (pool, queue) => Some(format!("{}.", pool.or(queue)?)),
+    }
+}
+
+/// The step with the longest wait.
+fn peak(evaluation: &Evaluation) -> Option<String> {
+    let timeline = evaluation.model.timeline.filter(|timeline| timeline.steps > 1)?;
+    let resource = Resource::watched(evaluation)?;
+    let (step, wait) = day::peak(evaluation, resource.wait).filter(|(_, wait)| wait.value > 0.0)?;
+    let (from, to) = timeline.span(step);
+    let [from, to] = [from, to].map(|time| day::clock(timeline, time, Numbers(evaluation.source_map.units)));
+    Some(format!(
+        "those who come from {from} to {to} wait {} for {}.",
+        shown(evaluation, resource.wait, wait),
+        resource.name
+    ))
 }
 
 /// A figure of this evaluation, as people read it.
@@ -42,42 +88,66 @@ pub fn shown(evaluation: &Evaluation, path: FigurePath, figure: Figure) -> Strin
 }
 
 pub fn stability(evaluation: &Evaluation) -> Finding {
-    let solution = &evaluation.solution;
-    let text = |figure: SystemFigure| {
-        solution.get(figure).map_or(String::new(), |value| shown(evaluation, figure.into(), value))
-    };
-    let (rate, limit) = (text(SystemFigure::ArrivalRate), text(SystemFigure::MaxArrivalRate));
-    let load = solution.value(SystemFigure::ArrivalRate).zip(solution.get(SystemFigure::MaxArrivalRate)).map(
-        |(rate, limit)| {
-            let basis = limit.basis.min(Basis::Approximate);
-            shown(evaluation, SystemFigure::PoolUtilization.into(), Figure::new(rate / limit.value, basis))
-        },
-    );
-    let is_undecided = Stability::of(solution).verdict == Verdict::Undecided;
-    let (tone, lead, text) = match (Shape::of(&evaluation.model), load) {
-        (_, Some(_)) if is_undecided => {
-            (Tone::Bad, "Too close to call:", format!("arrivals of {rate} are at the limit of {limit}."))
+    use SystemFigure as S;
+    let Evaluation { model, solution, .. } = evaluation;
+    let text = |figure: S| solution.get(figure).map(|value| shown(evaluation, figure.into(), value));
+    let rate = solution.value(S::ArrivalRate);
+    let limit = solution.get(S::MaxArrivalRate).or_else(|| Some(solution.get(S::MaxLoad)?.scaled(rate?)));
+    let load = rate.zip(limit).filter(|(_, limit)| limit.value > 0.0).map(|(rate, limit)| {
+        shown(
+            evaluation,
+            S::PoolUtilization.into(),
+            Figure::new(rate / limit.value, limit.basis.min(Basis::Approximate)),
+        )
+    });
+    let limit = limit.map(|limit| shown(evaluation, S::MaxArrivalRate.into(), limit));
+    let average = if model.timeline.is_some() { " on average" } else { "" };
+    let arrivals = text(S::ArrivalRate).map_or("its arrivals".into(), |rate| format!("arrivals of {rate}{average}"));
+    let against_limit =
+        load.zip(limit.as_ref()).map(|(load, limit)| format!("{arrivals} are {load} of the limit of {limit}."));
+    let losses = [(S::PLost, "are lost"), (S::PAbandoned, "abandon")];
+    let losses =
+        wording::list(losses.into_iter().filter_map(|(figure, verb)| Some(format!("{} {verb}", text(figure)?))), "and");
+    let horizon = model.timeline.filter(|timeline| timeline.horizon.is_some());
+    let (tone, lead, text) = match (Stability::of(solution).verdict, horizon) {
+        (Verdict::Undecided, _) => {
+            let text = match limit {
+                Some(limit) => format!("{arrivals} are at the limit of {limit}."),
+                None => format!("the model may or may not keep up with {arrivals}."),
+            };
+            (Tone::Bad, "Too close to call:", text)
         }
-        _ if is_undecided => {
-            (Tone::Bad, "Too close to call:", format!("the model may not keep up with arrivals of {rate}."))
+        (Verdict::Unstable, _) => {
+            (Tone::Bad, "Unstable:", against_limit.unwrap_or(format!("the model cannot keep up with {arrivals}.")))
         }
-        (_, Some(load)) if !solution.stable => {
-            (Tone::Bad, "Unstable:", format!("arrivals of {rate} are {load} of the limit of {limit}."))
+        (Verdict::Stable, Some(timeline)) => {
+            let length = day::length(timeline, timeline.length(), Numbers(evaluation.source_map.units));
+            let demand = if rate.is_some() { format!(", with {arrivals}") } else { String::new() };
+            let losses = if losses.is_empty() { losses } else { format!("; {losses}") };
+            (Tone::Plain, "One run:", format!("{length} from empty{demand}{losses}."))
         }
-        _ if !solution.stable => (Tone::Bad, "Unstable:", format!("the model cannot keep up with arrivals of {rate}.")),
-        (Shape::Closed, _) => {
-            let size = evaluation.model.pool_size().map_or("the".into(), |size| size.to_string());
-            let text =
-                format!("{size} {} serve {}.", shape::resources(&evaluation.model), text(SystemFigure::Throughput));
-            (Tone::Good, "Closed network:", text)
+        (Verdict::Stable, None) if Shape::of(model) == Shape::Closed => {
+            let pools = model.pools.iter().filter(|pool| pool.over.is_none());
+            let pools =
+                pools.filter_map(|pool| Some(format!("{} {}", describe::count(pool.size.as_ref()?), pool.name)));
+            let served = text(S::Throughput).unwrap_or_default();
+            (Tone::Good, "Closed network:", format!("{} serve {served}{average}.", wording::list(pools, "and")))
         }
-        (Shape::SemiOpen { backlog: Some(_) }, _) => (
-            Tone::Good,
-            "Stable:",
-            format!("of arrivals of {rate}, {} are lost; at most {limit} can be served.", text(SystemFigure::PLost)),
-        ),
-        (_, Some(load)) => (Tone::Good, "Stable:", format!("arrivals of {rate} are {load} of the limit of {limit}.")),
-        (_, None) => (Tone::Good, "Stable:", format!("nothing queues, so arrivals of {rate} meet no limit.")),
+        (Verdict::Stable, None) if !losses.is_empty() => {
+            let most =
+                text(S::MaxArrivalRate).filter(|_| matches!(Shape::of(model), Shape::SemiOpen { backlog: Some(_) }));
+            let most = most.map_or(String::new(), |most| format!("; at most {most} can be served"));
+            (Tone::Good, "Stable:", format!("of {arrivals}, {losses}{most}."))
+        }
+        (Verdict::Stable, None) => {
+            let has_queues = model.pools.iter().any(|pool| pool.size.is_some())
+                || model.nodes.iter().any(|node| node.discipline != Discipline::Delay);
+            let text = against_limit.unwrap_or_else(|| match has_queues {
+                true => format!("the model keeps up with {arrivals}."),
+                false => format!("nothing queues, so {arrivals} meet no limit."),
+            });
+            (Tone::Good, "Stable:", text)
+        }
     };
     Finding { tone, lead, text }
 }

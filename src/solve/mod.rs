@@ -23,6 +23,7 @@ mod wide;
 
 pub use error::{Failure, SolveError};
 pub use matrix::Matrix;
+pub use measures::terms as term_values;
 pub use message::{Message, Spelling};
 pub use options::{Engine, Goal, Method, Monitor, Options, Unwatched};
 pub use root::Bracket;

@@ -59,6 +59,7 @@ codes! {
     NoTraffic = "W0003",
     Unused = "W0004",
     ShareAboveOne = "W0005",
+    TooLargeForMermaid = "W0701",
     JmtAltered = "W0801",
 }
 

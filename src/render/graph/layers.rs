@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::diagram::{Diagram, Kind};
+use super::diagram::{Diagram, Kind, Link};
 
 /// An item, or a link where it passes a row.
 #[derive(Debug, Clone, Default)]
@@ -40,14 +40,16 @@ pub struct Layers {
 
 impl Layers {
     /// `cells` has the size of each item, and `label` gives the size of a link's label.
-    pub fn new(diagram: &Diagram, mut cells: Vec<Cell>, label: impl Fn(&str) -> (f64, f64)) -> Self {
-        let pool = diagram.items.iter().position(|item| item.kind == Kind::Pool);
-        let junction = pool.map(|_| {
+    pub fn new(diagram: &Diagram, mut cells: Vec<Cell>, label: impl Fn(&[String]) -> (f64, f64)) -> Self {
+        let junction = diagram.home.map(|_| {
             cells.push(Cell { reach: [4.0; 2], ..Cell::default() });
             cells.len() - 1
         });
-        let ends: Vec<_> = (diagram.links.iter())
-            .map(|link| (link.from, junction.filter(|_| Some(link.to) == pool && link.from != 0).unwrap_or(link.to)))
+        let returns = |link: &Link| Some(link.to) == diagram.home && diagram.items[link.from].kind != Kind::Source;
+        let ends: Vec<_> = diagram
+            .links
+            .iter()
+            .map(|link| (link.from, junction.filter(|_| returns(link)).unwrap_or(link.to)))
             .collect();
         let mut outgoing = vec![Vec::new(); cells.len()];
         (0..ends.len()).filter(|&link| ends[link].0 != ends[link].1).for_each(|link| outgoing[ends[link].0].push(link));
@@ -62,7 +64,7 @@ impl Layers {
             links: Vec::new(),
             finished: Vec::new(),
         };
-        (0..cells.len()).for_each(|cell| search.visit(cell));
+        let roots: Vec<_> = (0..cells.len()).filter(|&cell| search.visit(cell)).collect();
         let mut position = vec![0; cells.len()];
         search.finished.iter().rev().enumerate().for_each(|(index, &cell)| position[cell] = index);
         let downward = |link: usize| match ends[link] {
@@ -71,21 +73,16 @@ impl Layers {
         };
         let mut by_source = search.links.clone();
         by_source.sort_by_key(|&link| position[downward(link).0]);
-        // Only the outside and the pool stand above the way back to the pool.
-        let first_row = 2 * (pool.unwrap_or(0) + 1);
-        cells.iter_mut().skip(2).for_each(|cell| cell.row = first_row);
-        for (upper, lower) in by_source.into_iter().map(downward) {
-            cells[lower].row = cells[lower].row.max(cells[upper].row + 2);
-        }
-        let end = junction.unwrap_or(1);
-        cells[end].row =
-            (0..cells.len()).filter(|&cell| cell != end).map(|cell| cells[cell].row + 2).max().unwrap_or(2);
+        assign_rows(diagram, &mut cells, &by_source.into_iter().map(downward).collect::<Vec<_>>());
 
-        let mut layers = Self { spans: spans(diagram, &cells), cells, tracks: Vec::new(), junction, found: vec![0] };
+        let mut layers = Self { spans: spans(diagram, &cells), cells, tracks: Vec::new(), junction, found: Vec::new() };
         for link in search.links {
             let (upper, lower) = downward(link);
             layers.add_track(diagram, link, [upper, lower], upper != ends[link].0, label(&diagram.links[link].label));
         }
+        // Sources keep their order, and whatever else has no way in stands to the right.
+        let (sources, others): (Vec<_>, _) = roots.into_iter().partition(|&cell| layers.cells[cell].row == 0);
+        layers.found = [sources, layers.found, others].concat();
         layers
     }
 
@@ -109,6 +106,33 @@ impl Layers {
 
     pub fn rows(&self) -> usize {
         self.cells.iter().map(|cell| cell.row + 1).max().unwrap_or(0)
+    }
+}
+
+/// Gives each cell its row. `links` lead downwards, and each comes after all links into its upper end.
+fn assign_rows(diagram: &Diagram, cells: &mut [Cell], links: &[(usize, usize)]) {
+    // The one cell that is no item is the junction of the ways back, which is an exit too.
+    let kind = |cell: usize| diagram.items.get(cell).map_or(Kind::Exit, |item| item.kind);
+    // Only sources and their pools stand above the way back to the pool.
+    let first_row = if diagram.items.iter().any(|item| item.kind == Kind::Pool) { 4 } else { 2 };
+    for (index, cell) in cells.iter_mut().enumerate() {
+        cell.row = [(Kind::Source, 0), (Kind::Pool, 2)]
+            .into_iter()
+            .find_map(|(own, row)| (own == kind(index)).then_some(row))
+            .unwrap_or(first_row);
+    }
+    for &(upper, lower) in links {
+        cells[lower].row = cells[lower].row.max(cells[upper].row + 2);
+    }
+    let inner = (0..cells.len()).filter(|&cell| kind(cell) != Kind::Exit);
+    let last_row = inner.map(|cell| cells[cell].row + 2).max().unwrap_or(first_row);
+    for cell in 0..cells.len() {
+        if kind(cell) == Kind::Exit {
+            cells[cell].row = last_row;
+        } else if kind(cell) == Kind::SecondPool {
+            let taken = links.iter().filter(|&&(upper, _)| upper == cell).map(|&(_, lower)| cells[lower].row - 2);
+            cells[cell].row = taken.min().unwrap_or(first_row);
+        }
     }
 }
 
@@ -137,14 +161,16 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn visit(&mut self, cell: usize) {
+    /// Returns whether the cell was new.
+    fn visit(&mut self, cell: usize) -> bool {
         if std::mem::replace(&mut self.seen[cell], true) {
-            return;
+            return false;
         }
         for &link in &self.outgoing[cell] {
             self.links.push(link);
             self.visit(self.ends[link].1);
         }
         self.finished.push(cell);
+        true
     }
 }

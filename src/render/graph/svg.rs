@@ -1,18 +1,19 @@
 //! Draws a diagram as SVG.
 
 use super::columns::{BACK_OFFSET, Columns, arrange};
-use super::diagram::{Diagram, Item, Kind};
+use super::diagram::{Diagram, Item, Kind, Link};
 use super::layers::{Cell, Layers, Track};
-use crate::render::markup::{Anchor, FAINT, Font, INK, LINE, MUTED, Rect, Svg, WHITE};
-use crate::render::markup::{dashed, filled, flow, outlined, put, stroke};
+use super::shapes::{MARGIN, POOL_FILL, arrowhead, heat, icon, legend, pen, shape};
+use crate::render::markup::{Anchor, Font, INK, LINE, MUTED, Rect, Svg, WHITE};
+use crate::render::markup::{filled, outlined, put, stroke};
 
 /// Past these a picture is no use to anyone, and its layout is slow.
 pub const MOST_ITEMS: usize = 300;
 pub const MOST_LINKS: usize = 600;
 
-pub(super) const POOL_FILL: &str = "#17456b";
-const MARGIN: f64 = 16.0;
 const WIDEST_TEXT: f64 = 190.0;
+/// The lines under a name may be wider, as they cannot lose their middle and still be read.
+const WIDEST_DETAIL: f64 = 260.0;
 const LINE_HEIGHT: f64 = 16.0;
 const TITLE_HEIGHT: f64 = 24.0;
 const FOOT_HEIGHT: f64 = 10.0;
@@ -40,6 +41,16 @@ struct Row {
     bottom: f64,
 }
 
+/// The room that a row takes.
+#[derive(Clone, Copy, Default)]
+struct Needs {
+    above: f64,
+    height: f64,
+    below: f64,
+    /// The furthest that a link moves sideways on its way to the next row.
+    run: f64,
+}
+
 pub fn svg(diagram: &Diagram, name: &str) -> String {
     let mut drawing = Drawing::new(diagram);
     let network =
@@ -62,38 +73,55 @@ pub fn svg(diagram: &Diagram, name: &str) -> String {
 /// The lines of text in an item.
 fn lines(item: &Item) -> Vec<(Font, String)> {
     let (name, plain) = match item.kind {
-        Kind::Pool => (Font::NAME.colored(WHITE), Font::SMALL.colored(WHITE)),
+        kind if is_cylinder(kind) => (Font::NAME.colored(WHITE), Font::SMALL.colored(WHITE)),
         _ => (Font::NAME, Font::SMALL.colored(if item.shade.is_some() { INK } else { MUTED })),
     };
-    let shade = item.shade.as_ref().map(|shade| (Font { is_bold: true, ..plain }, &shade.text));
-    let lines = [(name, &item.name), (plain, &item.detail)].into_iter().chain(shade);
-    lines.filter(|(_, text)| !text.is_empty()).map(|(font, text)| (font, font.fit(text, WIDEST_TEXT))).collect()
+    let figures = item.shade.iter().flat_map(|shade| &shade.lines).map(|line| (Font { is_bold: true, ..plain }, line));
+    let details = item.details.iter().map(|line| (plain, line)).chain(figures).filter(|(_, line)| !line.is_empty());
+    let details = details.map(|(font, line)| (font, font.fit(line, WIDEST_DETAIL)));
+    [(name, name.fit(&item.name, WIDEST_TEXT))].into_iter().chain(details).collect()
+}
+
+fn is_cylinder(kind: Kind) -> bool {
+    matches!(kind, Kind::Pool | Kind::SecondPool)
 }
 
 fn icon_width(kind: Kind) -> f64 {
-    if matches!(kind, Kind::Queue | Kind::Outside) { ICON_WIDTH } else { 0.0 }
+    if matches!(kind, Kind::Queue | Kind::Source) { ICON_WIDTH } else { 0.0 }
 }
 
 fn size(item: &Item) -> (f64, f64) {
     let lines = lines(item);
     let text = lines.iter().map(|(font, text)| font.width(text)).fold(0.0, f64::max);
-    let height = lines.len() as f64 * LINE_HEIGHT + if item.kind == Kind::Pool { 24.0 } else { 10.0 };
-    ((text + icon_width(item.kind) + 22.0).max(104.0).ceil(), height)
+    let height = lines.len() as f64 * LINE_HEIGHT + if is_cylinder(item.kind) { 24.0 } else { 10.0 };
+    let slants = if matches!(item.kind, Kind::Fork | Kind::Join | Kind::Junction) { 12.0 } else { 0.0 };
+    ((text + icon_width(item.kind) + slants + 22.0).max(104.0).ceil(), height)
 }
 
-fn label_size(label: &str) -> (f64, f64) {
-    if label.is_empty() { (0.0, 0.0) } else { (Font::SMALL.width(label) + 8.0, LINE_HEIGHT) }
+fn label_size(label: &[String]) -> (f64, f64) {
+    let widths = label.iter().map(|line| Font::SMALL.width(line).min(WIDEST_DETAIL) + 8.0);
+    (widths.fold(0.0, f64::max), LINE_HEIGHT * label.len() as f64)
 }
 
-fn own_loop(diagram: &Diagram, item: usize) -> Option<&str> {
-    diagram.links.iter().find(|link| (link.from, link.to) == (item, item)).map(|link| &*link.label)
+/// The lines of a label, whose middle is at the height `y`.
+fn write_label(svg: &mut Svg, (x, y): (f64, f64), anchor: Anchor, label: &[String]) {
+    for (index, line) in label.iter().enumerate() {
+        let y = y + LINE_HEIGHT * (index as f64 - (label.len() - 1) as f64 / 2.0);
+        svg.text((x, y), anchor, Font::SMALL.colored(INK), &Font::SMALL.fit(line, WIDEST_DETAIL));
+    }
+}
+
+/// The links from an item to itself, as one.
+fn own_loop(diagram: &Diagram, item: usize) -> Option<Link> {
+    let loops = diagram.links.iter().filter(|link| (link.from, link.to) == (item, item)).cloned();
+    loops.reduce(|first, other| Link { label: [first.label, other.label].concat(), ..first })
 }
 
 impl<'a> Drawing<'a> {
     fn new(diagram: &'a Diagram) -> Self {
         let cell = |(index, item): (usize, &Item)| {
             let (width, height) = size(item);
-            let beside = own_loop(diagram, index).map_or(0.0, |label| LOOP_WIDTH + STACK + label_size(label).0);
+            let beside = own_loop(diagram, index).map_or(0.0, |link| LOOP_WIDTH + STACK + label_size(&link.label).0);
             Cell { row: 0, group: item.group, reach: [width / 2.0, width / 2.0 + beside], height }
         };
         let layers = Layers::new(diagram, diagram.items.iter().enumerate().map(cell).collect(), label_size);
@@ -116,29 +144,35 @@ impl<'a> Drawing<'a> {
     }
 
     fn stack_rows(&mut self) {
-        // For each row: the room above its cells, their height, the room below, and the longest run after it.
-        let mut needs = vec![[0.0f64; 4]; self.layers.rows()];
-        let mut need = |row: usize, what: usize, amount: f64| needs[row][what] = needs[row][what].max(amount);
-        self.layers.cells.iter().for_each(|cell| need(cell.row, 1, cell.height));
+        let mut needs = vec![Needs::default(); self.layers.rows()];
+        let raise = |need: &mut f64, amount: f64| *need = need.max(amount);
+        for (index, cell) in self.layers.cells.iter().enumerate() {
+            let is_item = index < self.diagram.items.len();
+            let beside = is_item.then(|| own_loop(self.diagram, index)).flatten();
+            raise(&mut needs[cell.row].height, cell.height.max(beside.map_or(0.0, |link| label_size(&link.label).1)));
+        }
         for (span, border) in self.layers.spans.iter().zip(&self.borders) {
-            need(*span.start(), 0, border[0]);
-            need(*span.end(), 2, border[1]);
+            raise(&mut needs[*span.start()].above, border[0]);
+            raise(&mut needs[*span.end()].below, border[1]);
         }
         for track in &self.layers.tracks {
             let (upper, lower) =
                 (&self.layers.cells[track.cells[0]], &self.layers.cells[track.cells[track.cells.len() - 1]]);
             // The arrowhead needs a straight run.
             if track.is_back {
-                need(upper.row, 2, 9.0)
+                raise(&mut needs[upper.row].below, 9.0)
             } else {
-                need(lower.row, 0, lower.height.min(9.0))
+                raise(&mut needs[lower.row].above, lower.height.min(9.0))
             }
             for (index, &cell) in track.cells[..track.cells.len() - 1].iter().enumerate() {
-                need(self.layers.cells[cell].row, 3, (self.along(track, index + 1) - self.along(track, index)).abs());
+                raise(
+                    &mut needs[self.layers.cells[cell].row].run,
+                    (self.along(track, index + 1) - self.along(track, index)).abs(),
+                );
             }
         }
         let mut top = MARGIN;
-        for [above, height, below, run] in needs {
+        for Needs { above, height, below, run } in needs {
             let row = Row { top, inner: [top + above, top + above + height], bottom: top + above + height + below };
             top = row.bottom + (7.0 + 2.0 * run.sqrt()).min(70.0).round();
             self.rows.push(row);
@@ -194,7 +228,7 @@ impl<'a> Drawing<'a> {
         }
         put!(steps, "V{:.1}", end.1);
         svg.group("route", "", |svg| {
-            svg.path(&steps, &if link.share > 0.0 { stroke(LINE, 1.3) } else { dashed(LINE, 1.0, "3 3") });
+            svg.path(&steps, &pen(link));
             if track.is_back {
                 arrowhead(svg, start, (0.0, -1.0));
             } else if Some(track.cells[last]) != self.layers.junction {
@@ -203,15 +237,15 @@ impl<'a> Drawing<'a> {
             if !link.label.is_empty() {
                 let frame = self.frame(track.label);
                 svg.rect(frame, 8.0, &filled(WHITE));
-                svg.text(frame.centre(), Anchor::Middle, Font::SMALL.colored(INK), &link.label);
+                write_label(svg, frame.centre(), Anchor::Middle, &link.label);
             }
         });
     }
 
     /// The way from the junction back to the pool, up the right margin.
     fn way_back(&self, svg: &mut Svg, margin: f64) {
-        let Some(junction) = self.layers.junction else { return };
-        let ((x, y), pool) = (self.frame(junction).centre(), self.frame(1));
+        let Some((junction, home)) = self.layers.junction.zip(self.diagram.home) else { return };
+        let ((x, y), pool) = (self.frame(junction).centre(), self.frame(home));
         let steps = format!(
             "M{x:.1} {y:.1}q0 10 10 10H{:.1}q10 0 10 -10V{:.1}q0 -10 -10 -10H{:.1}",
             margin - 10.0,
@@ -226,12 +260,13 @@ impl<'a> Drawing<'a> {
 
     fn item(&self, svg: &mut Svg, index: usize) {
         let (item, frame) = (&self.diagram.items[index], self.frame(index));
-        let fill = item.shade.as_ref().map_or(WHITE.into(), |shade| heat(shade.busy));
+        let fill =
+            item.shade.as_ref().filter(|_| item.kind != Kind::Source).map_or(WHITE.into(), |shade| heat(shade.busy));
         let weight = if item.shade.as_ref().is_some_and(|shade| shade.is_bottleneck) { 2.6 } else { 1.2 };
         let class = format!("item {:?}", item.kind).to_lowercase();
         let (x, y) = frame.centre();
         svg.group(&class, &item.tooltip, |svg| {
-            if item.nodes.len() > 1 {
+            if item.is_stack() {
                 shape(svg, item.kind, Rect { left: frame.left + STACK, top: frame.top + STACK, ..frame }, WHITE, 1.0);
             }
             shape(svg, item.kind, frame, &fill, weight);
@@ -239,8 +274,7 @@ impl<'a> Drawing<'a> {
                 icon(svg, item.kind, (frame.left + 15.0, y));
             }
             let lines = lines(item);
-            let top =
-                y - LINE_HEIGHT * (lines.len() - 1) as f64 / 2.0 + if item.kind == Kind::Pool { 4.0 } else { 0.0 };
+            let top = y - LINE_HEIGHT * (lines.len() - 1) as f64 / 2.0 + if is_cylinder(item.kind) { 4.0 } else { 0.0 };
             for (line, (font, text)) in lines.iter().enumerate() {
                 svg.text(
                     (x + icon_width(item.kind) / 2.0, top + LINE_HEIGHT * line as f64),
@@ -250,80 +284,13 @@ impl<'a> Drawing<'a> {
                 );
             }
         });
-        if let Some(label) = own_loop(self.diagram, index) {
-            let right = frame.right() + if item.nodes.len() > 1 { STACK } else { 0.0 };
+        if let Some(link) = own_loop(self.diagram, index) {
+            let right = frame.right() + if item.is_stack() { STACK } else { 0.0 };
             svg.group("loop", "", |svg| {
-                svg.path(&format!("M{right:.1} {:.1}h10a8 8 0 0 0 0 -16h-10", y + 8.0), &stroke(LINE, 1.3));
+                svg.path(&format!("M{right:.1} {:.1}h10a8 8 0 0 0 0 -16h-10", y + 8.0), &pen(&link));
                 arrowhead(svg, (right, y - 8.0), (-1.0, 0.0));
-                svg.text((right + LOOP_WIDTH, y), Anchor::Start, Font::SMALL.colored(INK), label);
+                write_label(svg, (right + LOOP_WIDTH, y), Anchor::Start, &link.label);
             });
         }
     }
-}
-
-fn shape(svg: &mut Svg, kind: Kind, frame: Rect, fill: &str, weight: f64) {
-    match kind {
-        Kind::Queue => svg.rect(frame, 2.0, &outlined(fill, INK, weight)),
-        Kind::Delay => svg.rect(frame, frame.height / 2.0, &outlined(fill, LINE, weight)),
-        Kind::Outside | Kind::Exit => {
-            svg.rect(frame, 2.0, &format!(r#"{} stroke-dasharray="4 3""#, outlined(fill, POOL_FILL, weight)));
-        }
-        Kind::Folded => svg.rect(
-            frame,
-            (frame.height / 4.0).min(8.0),
-            &outlined(if fill == WHITE { FAINT } else { fill }, MUTED, weight),
-        ),
-        Kind::Pool => {
-            let (radius, lid) = (frame.width / 2.0, (frame.height / 6.0).min(6.0));
-            let arc = |run: f64, turn: u8| format!("a{radius} {lid} 0 0 {turn} {run} 0");
-            let (start, side) = (format!("M{:.1} {:.1}", frame.left, frame.top + lid), frame.height - 2.0 * lid);
-            svg.path(&format!("{start}{}v{side}{}z", arc(frame.width, 1), arc(-frame.width, 1)), &filled(POOL_FILL));
-            svg.path(&format!("{start}{}", arc(frame.width, 0)), &stroke(WHITE, 1.0));
-        }
-    }
-}
-
-/// The slots of a queue, above its server if it has one.
-fn icon(svg: &mut Svg, kind: Kind, (x, y): (f64, f64)) {
-    let (top, color) = if kind == Kind::Queue { (y - 14.0, INK) } else { (y - 8.0, POOL_FILL) };
-    svg.path(&format!("M{:.1} {top:.1}v16h12v-16m0 12h-12m0 -4h12m0 -4h-12", x - 6.0), &stroke(color, 1.0));
-    if kind == Kind::Queue {
-        svg.circle((x, y + 9.0), 5.0, &stroke(color, 1.0));
-    }
-}
-
-/// With its tip at a point, and pointing along a unit vector.
-fn arrowhead(svg: &mut Svg, (x, y): (f64, f64), (dx, dy): (f64, f64)) {
-    let corner = |side: f64| (x - 8.0 * dx + side * dy, y - 8.0 * dy + side * dx);
-    svg.line([corner(3.6), (x, y), corner(-3.6)], &filled(MUTED));
-}
-
-/// One hue that darkens with the load, so that it reads in grey too. Dark text is legible on all of it.
-fn heat(busy: f64) -> String {
-    let depth = busy.clamp(0.0, 1.0).powi(2);
-    let [red, green, blue] =
-        [(255.0, 240.0), (250.0, 138.0), (240.0, 60.0)].map(|(low, high)| (low + (high - low) * depth) as u8);
-    format!("#{red:02x}{green:02x}{blue:02x}")
-}
-
-/// Explains the shapes in use. Returns where it ends.
-fn legend(svg: &mut Svg, diagram: &Diagram, top: f64, room: f64) -> f64 {
-    let kinds = [(Kind::Pool, "pool"), (Kind::Queue, "queue"), (Kind::Delay, "delay"), (Kind::Folded, "several nodes")];
-    let kinds = kinds.into_iter().filter(|(kind, _)| diagram.items.iter().any(|item| item.kind == *kind));
-    let mut entries: Vec<_> = kinds.map(|(kind, text)| (kind, WHITE.to_owned(), text)).collect();
-    if diagram.items.iter().any(|item| item.kind != Kind::Pool && item.shade.is_some()) {
-        entries.retain(|(kind, ..)| *kind != Kind::Queue);
-        entries.extend([(0.0, "queue"), (1.0, "always busy")].map(|(busy, text)| (Kind::Queue, heat(busy), text)));
-    }
-    let places = flow(entries.iter().map(|(.., text)| 26.0 + Font::SMALL.width(text)), room);
-    let mut bottom = top;
-    svg.group("legend", "", |svg| {
-        for ((kind, fill, text), (left, row)) in entries.iter().zip(places) {
-            let frame = Rect { left: MARGIN + left, top: top + 20.0 * row as f64, width: 20.0, height: 12.0 };
-            shape(svg, *kind, frame, fill, 1.0);
-            svg.text((frame.right() + 6.0, frame.centre().1), Anchor::Start, Font::SMALL, text);
-            bottom = frame.bottom() + 8.0;
-        }
-    });
-    bottom
 }

@@ -1,8 +1,13 @@
 //! A diagram in the languages of Graphviz and Mermaid. The model's words appear only inside quoted labels.
 
-use super::diagram::{Diagram, Item, Kind};
-use super::svg::POOL_FILL;
+use super::diagram::{Diagram, Item, Kind, LinkKind};
+use super::shapes::{OVERFLOW, POOL_FILL, SECOND_POOL_FILL};
 use crate::render::markup::{FAINT, INK, LINE, MUTED, put};
+use crate::source::wording;
+
+/// What Mermaid draws unless its `maxEdges` and `maxTextSize` are raised, which a diagram cannot do itself.
+const MERMAID_EDGES: usize = 500;
+const MERMAID_CHARACTERS: usize = 50_000;
 
 enum Line<'a> {
     Open(usize),
@@ -36,9 +41,12 @@ fn nested(diagram: &Diagram, mut write: impl FnMut(&str, Line)) {
     }
 }
 
-fn label(item: &Item, escape: impl Fn(&str) -> String, line_break: &str) -> String {
-    let lines = [&item.name, &item.detail].into_iter().filter(|line| !line.is_empty());
-    lines.map(|line| escape(line)).collect::<Vec<_>>().join(line_break)
+fn label<'a>(lines: impl IntoIterator<Item = &'a String>, escape: fn(&str) -> String, line_break: &str) -> String {
+    lines.into_iter().filter(|line| !line.is_empty()).map(|line| escape(line)).collect::<Vec<_>>().join(line_break)
+}
+
+fn lines(item: &Item) -> impl Iterator<Item = &String> {
+    [&item.name].into_iter().chain(&item.details)
 }
 
 /// Graphviz reads backslashes and HTML entities inside quotes, and refuses very long strings.
@@ -52,6 +60,8 @@ pub fn dot(diagram: &Diagram) -> String {
     put!(text, "    graph [fontname=\"Helvetica\", fontsize=11, fontcolor=\"{MUTED}\", labeljust=l, newrank=true];\n");
     put!(text, "    node [fontname=\"Helvetica\", fontsize=11, color=\"{INK}\"];\n");
     put!(text, "    edge [fontname=\"Helvetica\", fontsize=10, color=\"{LINE}\"];\n");
+    let cylinder = |fill: &str| format!("shape=cylinder, style=filled, fillcolor=\"{fill}\", fontcolor=white");
+    let grey = |shape: &str| format!("shape={shape}, style=filled, fillcolor=\"{FAINT}\"");
     nested(diagram, |indent, line| match line {
         Line::Open(index) => {
             let group = &diagram.groups[index];
@@ -60,13 +70,17 @@ pub fn dot(diagram: &Diagram) -> String {
         }
         Line::Item(index, item) => {
             let look = match item.kind {
-                Kind::Outside | Kind::Exit => "shape=box, style=dashed".into(),
-                Kind::Pool => format!("shape=cylinder, style=filled, fillcolor=\"{POOL_FILL}\", fontcolor=white"),
+                Kind::Source | Kind::Exit => "shape=box, style=dashed".into(),
+                Kind::Pool => cylinder(POOL_FILL),
+                Kind::SecondPool => cylinder(SECOND_POOL_FILL),
+                Kind::Fork => grey("trapezium"),
+                Kind::Join => grey("invtrapezium"),
+                Kind::Junction => grey("hexagon"),
                 Kind::Queue => "shape=box".into(),
                 Kind::Delay => format!("shape=ellipse, color=\"{LINE}\""),
-                Kind::Folded => format!("shape=box3d, style=filled, fillcolor=\"{FAINT}\""),
+                Kind::Folded => grey("box3d"),
             };
-            put!(text, "{indent}n{index} [label=\"{}\", {look}", label(item, dot_text, "\\n"));
+            put!(text, "{indent}n{index} [label=\"{}\", {look}", label(lines(item), dot_text, "\\n"));
             if !item.tooltip.is_empty() {
                 // A tooltip is unescaped twice.
                 put!(text, ", tooltip=\"{}\"", dot_text(&item.tooltip.replace('\\', "\\\\")));
@@ -76,8 +90,20 @@ pub fn dot(diagram: &Diagram) -> String {
         Line::Close => put!(text, "{indent}}}\n"),
     });
     for link in &diagram.links {
-        let label = if link.label.is_empty() { String::new() } else { format!(" [label=\" {}\"]", link.label) };
-        put!(text, "    n{} -> n{}{label};\n", link.from, link.to);
+        let words = (!link.label.is_empty()).then(|| format!("label=\" {}\"", label(&link.label, dot_text, "\\n ")));
+        let look = match link.kind {
+            LinkKind::Route => None,
+            LinkKind::Overflow => Some(format!("style=dashed, color=\"{OVERFLOW}\"")),
+            LinkKind::Acquire => Some(format!("style=dotted, color=\"{SECOND_POOL_FILL}\"")),
+        };
+        let attributes = words.into_iter().chain(look).reduce(|words, look| format!("{words}, {look}"));
+        put!(
+            text,
+            "    n{} -> n{}{};\n",
+            link.from,
+            link.to,
+            attributes.map_or(String::new(), |all| format!(" [{all}]"))
+        );
     }
     if !diagram.notes.is_empty() {
         put!(text, "    label=\"{}\\l\";\n", diagram.notes.join("\\l"));
@@ -100,19 +126,41 @@ pub fn mermaid(diagram: &Diagram) -> String {
         }
         Line::Item(index, item) => {
             let (open, close) = match item.kind {
-                Kind::Outside | Kind::Exit => ("[/", "/]"),
-                Kind::Pool => ("[(", ")]"),
+                Kind::Source | Kind::Exit => ("[/", "/]"),
+                Kind::Pool | Kind::SecondPool => ("[(", ")]"),
+                Kind::Fork => ("[/", "\\]"),
+                Kind::Join => ("[\\", "/]"),
+                Kind::Junction => ("{{", "}}"),
                 Kind::Queue => ("[", "]"),
                 Kind::Delay => ("([", "])"),
                 Kind::Folded => ("[[", "]]"),
             };
-            put!(text, "{indent}n{index}{open}\"{}\"{close}\n", label(item, mermaid_text, "<br>"));
+            put!(text, "{indent}n{index}{open}\"{}\"{close}\n", label(lines(item), mermaid_text, "<br>"));
         }
         Line::Close => put!(text, "{indent}end\n"),
     });
     for link in &diagram.links {
-        let label = if link.label.is_empty() { String::new() } else { format!("|\"{}\"|", mermaid_text(&link.label)) };
-        put!(text, "    n{} -->{label} n{}\n", link.from, link.to);
+        let words = label(&link.label, mermaid_text, "<br>");
+        let words = if words.is_empty() { words } else { format!("|\"{words}\"|") };
+        let arrow = match link.kind {
+            LinkKind::Route => "-->",
+            LinkKind::Overflow | LinkKind::Acquire => "-.->",
+        };
+        put!(text, "    n{} {arrow}{words} n{}\n", link.from, link.to);
     }
     text
+}
+
+/// Why Mermaid would refuse to draw a diagram, which is written as `text`.
+pub fn mermaid_refusal(diagram: &Diagram, text: &str) -> Option<String> {
+    let limits = [
+        (diagram.links.len(), MERMAID_EDGES, "arrow", "maxEdges"),
+        (text.encode_utf16().count(), MERMAID_CHARACTERS, "character", "maxTextSize"),
+    ];
+    let (count, most, noun, setting) = limits.into_iter().find(|(count, most, ..)| count > most)?;
+    Some(format!(
+        "the diagram has {}, and Mermaid refuses more than {} unless its `{setting}` is raised",
+        wording::counted(count, noun),
+        wording::grouped(most)
+    ))
 }

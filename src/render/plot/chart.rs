@@ -2,9 +2,9 @@
 
 use super::scale::{Axis, Scale};
 use crate::lower::DisplayUnit;
-use crate::render::Numbers;
 use crate::render::markup::{Anchor, FAINT, Font, INK, LINE, MUTED, Rect, Svg, WHITE};
 use crate::render::markup::{dashed, filled, flow, outlined, stroke};
+use crate::render::numbers::Numbers;
 use crate::solve::Figure;
 
 const HEIGHT: f64 = 190.0;
@@ -39,6 +39,8 @@ pub struct Chart {
     /// The inputs that were tried, with a result or without.
     pub inputs: Vec<f64>,
     pub series: Vec<Series>,
+    /// Whether the curves are level across steps, with a mark at each end of a step. They have no dots.
+    pub is_stepped: bool,
     /// Ranges of the input in which the model is unstable.
     pub unstable: Vec<[f64; 2]>,
     /// A level to compare the curves with.
@@ -51,6 +53,7 @@ pub struct Chart {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Key {
     Curve(&'static str, usize),
+    Steps(&'static str, usize),
     Interval,
     Rule,
     Focus,
@@ -71,8 +74,8 @@ impl Area {
 }
 
 impl Mark {
-    pub fn new(x: f64, figure: Figure, numbers: Numbers, reading: DisplayUnit) -> Self {
-        let [y, margin] = [figure.value, figure.half_width.unwrap_or(0.0)].map(|value| numbers.express(value, reading));
+    pub fn new(x: f64, figure: Figure, numbers: Numbers, display: DisplayUnit) -> Self {
+        let [y, margin] = [figure.value, figure.half_width.unwrap_or(0.0)].map(|value| numbers.express(value, display));
         Self { x, y, margin }
     }
 }
@@ -111,8 +114,9 @@ impl Chart {
             self.marks().any(|mark| mark.margin > 0.0).then_some((Key::Interval, "95% interval")),
             (!self.unstable.is_empty()).then_some((Key::Unstable, "unstable")),
         ];
+        let key = if self.is_stepped { Key::Steps } else { Key::Curve };
         curves
-            .map(|series| (Key::Curve(series.color, series.pattern), &*series.name))
+            .map(|series| (key(series.color, series.pattern), &*series.name))
             .chain(others.into_iter().flatten())
             .collect()
     }
@@ -150,7 +154,9 @@ impl Chart {
                 svg.line([(frame.left, y), (frame.right(), y)], &dashed(INK, 1.2, "5 4"));
             }
             self.series.iter().for_each(|series| {
-                svg.group("curve", &series.name, |svg| curve(svg, &area, series, self.inputs.len() <= MOST_DOTS))
+                svg.group("curve", &series.name, |svg| {
+                    curve(svg, &area, series, !self.is_stepped && self.inputs.len() <= MOST_DOTS)
+                })
             });
             if let Some((_, mark)) = self.focus {
                 focus(svg, area.point(mark.x, mark.y));
@@ -242,6 +248,7 @@ pub(super) fn legend(svg: &mut Svg, keys: &[(Key, &str)], (left, top): (f64, f64
                 svg.line([(swatch.left, y), (swatch.right(), y)], &pen(color, pattern));
                 dot(svg, middle, color, pattern);
             }
+            Key::Steps(color, pattern) => svg.line([(swatch.left, y), (swatch.right(), y)], &pen(color, pattern)),
             Key::Interval => svg.rect(swatch, 0.0, &band(MUTED)),
             Key::Rule => svg.line([(swatch.left, y), (swatch.right(), y)], &dashed(INK, 1.2, "5 4")),
             Key::Focus => focus(svg, middle),

@@ -6,7 +6,9 @@
 mod chart;
 mod scale;
 mod sweep;
+mod timeline;
 
 pub use chart::{Chart, Mark, Series};
 pub use scale::Axis;
 pub use sweep::SweepPlot;
+pub use timeline::timeline_charts;

@@ -8,7 +8,9 @@ use super::scale::Axis;
 use crate::ir::SystemFigure;
 use crate::lower::{DisplayUnit, Value};
 use crate::render::markup::{Font, INK, PALETTE, Svg};
-use crate::render::{Numbers, verdict};
+use crate::render::numbers::Numbers;
+use crate::render::stability::{Stability, Verdict};
+use crate::render::verdict;
 use crate::solve::Method;
 use crate::source::wording;
 use crate::study::{Column, Columns, Grid, Point};
@@ -44,9 +46,16 @@ struct Run {
     invalid: usize,
     /// By curve, column and slot: the lowest and the highest mark.
     slots: Vec<Option<[Mark; 2]>>,
-    /// By slot: whether some point was unstable, and whether some was stable.
-    stability: Vec<[bool; 2]>,
+    undecided: usize,
+    /// By slot.
+    stability: Vec<Verdicts>,
     warning: Option<String>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Verdicts {
+    some_stable: bool,
+    some_unstable: bool,
 }
 
 impl<'a> SweepPlot<'a> {
@@ -85,7 +94,7 @@ impl<'a> SweepPlot<'a> {
         let all = columns.list.len();
         let drawn = panels.iter().flatten().count();
         if drawn < all {
-            notes.push(format!("{drawn} of {} are drawn; --show picks others.", wording::counted(all, "figure")));
+            notes.push(format!("{drawn} of {} are drawn.", wording::counted(all, "figure")));
         }
         let mut kept = Vec::new();
         for column in panels.iter_mut().flatten() {
@@ -103,8 +112,8 @@ impl<'a> SweepPlot<'a> {
     /// Begins the points of a method.
     pub fn start(&mut self, method: Method) {
         let slots = vec![None; self.curves.len() * self.columns.list.len() * self.slots()];
-        let stability = vec![[false; 2]; self.slots()];
-        self.runs.push(Run { method, ran: None, taken: 0, invalid: 0, slots, stability, warning: None });
+        let stability = vec![Verdicts::default(); self.slots()];
+        self.runs.push(Run { method, ran: None, taken: 0, invalid: 0, undecided: 0, slots, stability, warning: None });
     }
 
     /// Takes the next point of the grid.
@@ -117,7 +126,11 @@ impl<'a> SweepPlot<'a> {
         run.invalid += usize::from(point.result.is_err());
         let (Ok(curve), Ok(evaluation)) = (self.curves.binary_search(&first), &point.result) else { return };
         let ((x, slot), solution) = (self.places[position], &evaluation.solution);
-        run.stability[slot][usize::from(solution.stable)] = true;
+        match Stability::of(solution).verdict {
+            Verdict::Stable => run.stability[slot].some_stable = true,
+            Verdict::Unstable => run.stability[slot].some_unstable = true,
+            Verdict::Undecided => run.undecided += 1,
+        }
         if run.ran.is_none_or(|ran| ran == Method::ProductForm) {
             run.ran = Some(solution.method);
         }
@@ -181,11 +194,14 @@ impl<'a> SweepPlot<'a> {
             (Some((_, figure)), _) if columns.len() > 1 => format!("Nodes: {figure}"),
             (Some((node, figure)), _) => format!("{node}: {figure}"),
             (_, Some(figure)) => verdict::label(figure).into(),
-            _ => first.path.trim_start_matches("measures.").into(),
+            _ => first.short_path(),
         };
         let mut distinct = inputs.concat();
         distinct.dedup();
-        let is_unstable = |slot: usize| self.runs[0].stability[slot] == [true, false];
+        let is_unstable = |slot: usize| {
+            let Verdicts { some_stable, some_unstable } = self.runs[0].stability[slot];
+            some_unstable && !some_stable
+        };
         Chart {
             x: self.x.clone(),
             y: Axis::new(title, self.numbers.suffix(first.reading)),
@@ -240,13 +256,16 @@ impl<'a> SweepPlot<'a> {
         let invalid = self.runs.iter().map(|run| run.invalid).max().filter(|&invalid| invalid > 0);
         let invalid =
             invalid.map(|count| format!("Left out: {} that could not be evaluated.", wording::counted(count, "point")));
+        let undecided = self.runs.iter().map(|run| run.undecided).max().filter(|&undecided| undecided > 0);
+        let undecided =
+            undecided.map(|count| format!("Too close to the limit to call: {}.", wording::counted(count, "point")));
         let is_cut = self.runs.iter().any(|run| run.taken < self.grid.points());
         let warnings = self
             .runs
             .iter()
             .filter_map(|run| run.warning.as_ref())
             .map(|warning| format!("Warning: {}.", warning.replace('`', "")));
-        invalid.into_iter().chain(is_cut.then(|| "The sweep was interrupted.".into())).chain(warnings)
+        invalid.into_iter().chain(undecided).chain(is_cut.then(|| "The sweep was interrupted.".into())).chain(warnings)
     }
 }
 

@@ -1,17 +1,16 @@
 //! The report's charts: what another pool size, or other demand, would do.
 
-use super::Page;
+use super::page::Page;
 use super::summary::label;
-use crate::ir::{FigureKey, FigurePath, SystemFigure, Term};
+use crate::ir::{FigureKey, FigurePath, Scope, SystemFigure, Term};
 use crate::lower::DisplayUnit;
-use crate::render::Numbers;
 use crate::render::markup::PALETTE;
+use crate::render::numbers::Numbers;
 use crate::render::plot::{Axis, Chart, Mark, Series};
 use crate::render::shape::{self, Shape};
 use crate::solve::{Basis, Figure, Method, keeps_up};
 use crate::study::{Curve, CurvePoint, Evaluation, ReportData};
 
-const WIDTH: f64 = 380.0;
 const OWN: &str = "this model";
 
 /// One input of the model, and the curve along it.
@@ -109,7 +108,7 @@ impl Along<'_> {
             let title =
                 match (&model.terms[target.term], model.measures.iter().find(|measure| measure.term == target.term)) {
                     (_, Some(measure)) => measure.name.clone(),
-                    (&Term::Figure(FigureKey { path: FigurePath::System(figure), .. }), _) => {
+                    (&Term::Figure(FigureKey { path: FigurePath::System(figure), scope: Scope::WHOLE }), _) => {
                         label(self.evaluation, figure)
                     }
                     _ => model.requirements[target.index].text.clone(),
@@ -126,7 +125,7 @@ impl Along<'_> {
     /// The charts of the leading figures, and of one more if the last row would have a gap after so
     /// many `others`.
     fn leading_charts(&self, others: usize) -> Vec<Chart> {
-        let figures = leading(Shape::of(&self.evaluation.model));
+        let figures = &leading(self.evaluation)[..];
         let extras = [SystemFigure::Response, SystemFigure::PoolUtilization];
         let extras = extras.into_iter().filter(|extra| !figures.contains(extra));
         let choices = [figures.to_vec()].into_iter().chain(extras.map(|extra| [figures, &[extra]].concat()));
@@ -136,14 +135,12 @@ impl Along<'_> {
     }
 
     fn show(&self, page: &mut Page, charts: &[Chart]) {
-        page.element(r#"div class="charts""#, |page| {
-            charts.iter().for_each(|chart| page.element("figure", |page| page.html.push_str(&chart.svg(WIDTH))));
-        });
+        page.charts(charts);
         let Curve { method, is_rough, failure, samples } = self.curve;
         let mut note = match method {
             _ if samples.is_empty() => String::new(),
             _ if *is_rough => format!(
-                "Simulating every point would take too long, so the curves are a rough guide from the method {method}, which assumes exponential times and Poisson arrivals. "
+                "Simulating every point would take too long, so the curves are a rough guide from the method {method}. "
             ),
             Method::ProductForm | Method::Exact => "The curves are exact. ".into(),
             Method::Sim => "The curves come from short simulations. ".into(),
@@ -158,15 +155,25 @@ impl Along<'_> {
     }
 }
 
-/// The figures that show best how a model of this shape copes.
-fn leading(shape: Shape) -> &'static [SystemFigure] {
-    match shape {
-        Shape::Closed => &[SystemFigure::Throughput, SystemFigure::Response],
-        Shape::Open => &[SystemFigure::Response],
-        Shape::SemiOpen { backlog: None } => &[SystemFigure::ExternalWait],
-        Shape::SemiOpen { backlog: Some(0) } => &[SystemFigure::PLost],
-        Shape::SemiOpen { .. } => &[SystemFigure::PLost, SystemFigure::ExternalWait],
-    }
+/// The figures that show best how a model copes.
+fn leading(evaluation: &Evaluation) -> Vec<SystemFigure> {
+    use SystemFigure as S;
+    let times: &[_] = match Shape::of(&evaluation.model) {
+        Shape::Closed => &[S::Throughput, S::Response],
+        Shape::Open => &[S::Response],
+        Shape::SemiOpen { backlog: Some(0) } => &[],
+        Shape::SemiOpen { backlog: _ } => &[S::ExternalWait],
+    };
+    shape::losses(evaluation).chain(times.iter().copied()).collect()
+}
+
+fn can_lose(evaluation: &Evaluation) -> bool {
+    shape::losses(evaluation).next().is_some()
+}
+
+/// Whether the model has the input of this curve.
+fn is_tried(curve: &Curve) -> bool {
+    !curve.samples.is_empty() || curve.failure.is_some()
 }
 
 pub fn by_size(page: &mut Page, ReportData { evaluation, limits, by_size, .. }: &ReportData) {
@@ -181,23 +188,23 @@ pub fn by_size(page: &mut Page, ReportData { evaluation, limits, by_size, .. }: 
     };
     let mut charts = along.leading_charts(usize::from(!limits.is_empty()));
     let mut text = format!("The model has {size} {}.", shape::resources(model));
-    if let (Shape::SemiOpen { backlog }, Some(rate)) = (Shape::of(model), solution.value(SystemFigure::ArrivalRate))
+    if let Some(rate) = solution.value(SystemFigure::ArrivalRate)
         && !limits.is_empty()
     {
         let (limit, numbers) = (SystemFigure::MaxArrivalRate, along.numbers());
         let (reading, points) =
             (DisplayUnit::of(limit.into()), limits.iter().map(|&(size, limit)| (size, Some(limit))));
         let is_estimate = limits.iter().any(|(_, limit)| limit.basis != Basis::Exact);
-        let title = if backlog.is_some() { "The most that can be served" } else { "Stability limit" };
+        let title = if can_lose(evaluation) { "The most that can be served" } else { "Stability limit" };
         let title = format!("{title}{}", if is_estimate { " (estimate)" } else { "" });
         let mut chart = along.chart(title, reading, &points.collect::<Vec<_>>(), solution.get(limit));
         chart.rule = Some((format!("arrivals: {}", numbers.value(rate, reading)), numbers.express(rate, reading)));
-        if backlog.is_none() {
+        if !can_lose(evaluation) {
             text += " The queue stays finite only where the stability limit is above the arrivals.";
         }
         if is_estimate {
             text += " The limit's curve is an estimate that takes all times as exponential.";
-        } else if backlog.is_none() {
+        } else if !can_lose(evaluation) {
             let spans: Vec<_> = limits.iter().map(|&(size, _)| [size; 2]).collect();
             chart.unstable = Chart::ranges(&spans, |index| !keeps_up(rate, limits[index].1.value));
             for other in &mut charts {
@@ -207,6 +214,9 @@ pub fn by_size(page: &mut Page, ReportData { evaluation, limits, by_size, .. }: 
         }
         charts.push(chart);
     }
+    if charts.is_empty() && !is_tried(by_size) {
+        return;
+    }
     page.section("pool", &format!("With more or fewer {}", shape::resources(model)), |page| {
         page.text("p", &text);
         along.show(page, &charts);
@@ -214,13 +224,15 @@ pub fn by_size(page: &mut Page, ReportData { evaluation, limits, by_size, .. }: 
 }
 
 pub fn by_demand(page: &mut Page, ReportData { evaluation, by_demand, .. }: &ReportData) {
-    let (model, limit) = (&evaluation.model, evaluation.solution.get(SystemFigure::MaxArrivalRate));
-    let Some(rate) = evaluation.solution.value(SystemFigure::ArrivalRate) else { return };
+    let limit = evaluation.solution.get(SystemFigure::MaxArrivalRate);
+    let Some(rate) = evaluation.solution.value(SystemFigure::ArrivalRate).filter(|_| is_tried(by_demand)) else {
+        return;
+    };
     let reading = DisplayUnit::of(SystemFigure::ArrivalRate.into());
     let along = Along { evaluation, curve: by_demand, title: "arrivals", reading, own: rate };
     let (numbers, mut charts) = (along.numbers(), along.leading_charts(0));
     let mut text = format!("The model has arrivals of {}.", numbers.value(rate, reading));
-    if let Some(limit) = limit.filter(|_| !matches!(Shape::of(model), Shape::SemiOpen { backlog: Some(_) })) {
+    if let Some(limit) = limit.filter(|_| !can_lose(evaluation)) {
         let [from, to] = [limit.value, (1.04 * limit.value).max(rate)].map(|rate| numbers.express(rate, reading));
         for chart in &mut charts {
             chart.inputs.push(to);

@@ -1,9 +1,9 @@
 //! The model's text at the end of the report, so that the figures can be checked and made again.
 
-use super::Page;
+use super::page::Page;
 use crate::lower::Program;
-use crate::render::file_name;
 use crate::render::markup::{Escaped, put};
+use crate::render::names::file_name;
 use crate::source::{Origin, wording};
 use crate::syntax::{TokenKind, tokens};
 

@@ -1,13 +1,19 @@
 //! The top of the report: what the model is, what it comes to, and its requirements.
 
-use super::{MOST_ROWS, Page};
+use super::page::{MOST_ROWS, Page};
 use crate::ir::{FigurePath, SystemFigure};
 use crate::lower::{Program, Setting};
 use crate::render::markup::{Escaped, put};
+use crate::render::names::node_comment;
 use crate::render::shape::{self, Shape};
+use crate::render::stability::{Stability, Verdict};
+use crate::render::table;
 use crate::render::verdict::{self, Finding, Tone, shown};
 use crate::source::wording;
 use crate::study::{Evaluation, ReportData};
+
+/// Requirements that are spelled out under the answer.
+const MOST_IN_ANSWER: usize = 3;
 
 pub fn heading(page: &mut Page, program: &Program, name: &str, settings: &[Setting]) {
     let mut paragraphs = introduction(program.sources.file(Program::MAIN).text());
@@ -42,9 +48,30 @@ fn introduction(source: &str) -> Vec<String> {
     paragraphs.filter(|lines| !lines.is_empty()).map(|lines| lines.join(" ")).collect()
 }
 
-pub fn verdict(page: &mut Page, ReportData { evaluation, remedy, .. }: &ReportData) {
+/// How many resources meet the requirements, and what they give.
+pub fn answer(page: &mut Page, ReportData { evaluation, answer, .. }: &ReportData) {
+    let Some(sizing) = answer else { return };
+    let headline = table::answer(sizing);
+    let best = sizing.best.as_ref().and_then(|best| best.result.as_ref().ok());
+    let tone = if headline.tone == Tone::Bad { "bad" } else { "good" };
+    page.element(&format!(r#"div id="answer" class="verdict answer {tone}""#), |page| {
+        finding(page, &headline);
+        if let Some(best) = best {
+            let shown = 0..best.model.requirements.len().min(MOST_IN_ANSWER);
+            shown.for_each(|index| finding(page, &verdict::requirement(best, index)));
+        }
+        sizing.notes.iter().for_each(|note| page.note(&note.replace('`', "")));
+    });
+    if let Some(size) = evaluation.model.pool_size() {
+        let pool = format!("{} {}", wording::grouped(size), shape::resources(&evaluation.model));
+        page.text("p", &format!("The rest of this page is about the model as it stands, with {pool}."));
+    }
+}
+
+pub fn verdict(page: &mut Page, program: &Program, ReportData { evaluation, remedy, .. }: &ReportData) {
     let (solution, required) = (&evaluation.solution, evaluation.model.requirements.len());
-    let mut findings = verdict::findings(evaluation, *remedy);
+    let mut findings =
+        verdict::findings(evaluation, *remedy, |node| node_comment(program, &evaluation.source_map, node));
     if required > 1 {
         findings.truncate(findings.len() - required);
         findings.push(match solution.requirements.iter().filter(|outcome| !outcome.met).count() {
@@ -60,7 +87,8 @@ pub fn verdict(page: &mut Page, ReportData { evaluation, remedy, .. }: &ReportDa
             },
         });
     }
-    let tone = if solution.is_satisfactory() { "good" } else { "bad" };
+    let tone =
+        if solution.is_satisfactory() && Stability::of(solution).verdict == Verdict::Stable { "good" } else { "bad" };
     page.element(&format!(r#"div id="verdict" class="verdict {tone}""#), |page| {
         findings.iter().for_each(|own| finding(page, own));
         for warning in &evaluation.warnings {
@@ -74,7 +102,11 @@ pub fn verdict(page: &mut Page, ReportData { evaluation, remedy, .. }: &ReportDa
 }
 
 fn finding(page: &mut Page, finding: &Finding) {
-    let class = ["good", "bad", "plain"][finding.tone as usize];
+    let class = match finding.tone {
+        Tone::Good => "good",
+        Tone::Bad => "bad",
+        Tone::Plain => "plain",
+    };
     let text = Escaped(&finding.text.replace('`', "")).to_string();
     put!(page.html, "<p><b class=\"{class}\">{}</b> {text}</p>\n", finding.lead);
 }
@@ -91,21 +123,18 @@ pub fn label(evaluation: &Evaluation, figure: SystemFigure) -> String {
 fn tiles(page: &mut Page, evaluation: &Evaluation) {
     use SystemFigure as S;
     let figures: &[S] = match Shape::of(&evaluation.model) {
-        _ if !evaluation.solution.stable => &[S::ArrivalRate, S::MaxArrivalRate],
+        _ if evaluation.solution.get(S::Response).is_none() => &[S::ArrivalRate, S::MaxArrivalRate],
         Shape::Closed => &[S::Throughput, S::Response],
         Shape::Open => &[S::Response, S::Throughput, S::MaxArrivalRate],
-        Shape::SemiOpen { backlog: Some(0) } => &[S::PLost, S::Response, S::PoolUtilization, S::Throughput],
-        Shape::SemiOpen { backlog: Some(_) } => {
-            &[S::PLost, S::ExternalWait, S::Response, S::PoolUtilization, S::PWait, S::Throughput]
-        }
+        Shape::SemiOpen { backlog: Some(0) } => &[S::Response, S::PoolUtilization, S::Throughput],
         Shape::SemiOpen { .. } => {
             &[S::ExternalWait, S::Response, S::PoolUtilization, S::PWait, S::ExternalQueue, S::Throughput]
         }
     };
     let measures: Vec<_> = evaluation.measures().take(6).map(|(name, path)| (name.to_owned(), path)).collect();
     // The model's own measures displace the figures that matter least.
-    let system =
-        figures.iter().take((6 - measures.len()).max(3)).map(|&figure| (label(evaluation, figure), figure.into()));
+    let system = shape::losses(evaluation).chain(figures.iter().copied());
+    let system = system.take((6 - measures.len()).max(3)).map(|figure| (label(evaluation, figure), figure.into()));
     let tile =
         |(name, path): (String, FigurePath)| Some((name, shown(evaluation, path, evaluation.solution.get(path)?)));
     let tiles: Vec<_> = measures.into_iter().chain(system).filter_map(tile).collect();

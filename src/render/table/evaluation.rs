@@ -1,39 +1,58 @@
 //! One evaluation, for someone deciding how many resources to buy: the verdict, the few figures
-//! that matter, then the nodes.
+//! that matter, then the classes, the steps, the pools and the nodes.
 
-use super::{Style, nodes, sections};
+use super::nodes;
+use super::style::{Style, sections};
 use crate::ir::{FigurePath, SystemFigure};
+use crate::render::describe;
 use crate::render::shape::{self, Shape};
+use crate::render::sheet;
 use crate::render::verdict::{self, shown};
 use crate::solve::{Basis, Method};
 use crate::study::{Evaluation, Remedy};
 
+/// The rows of classes, pools, forks or losses that are shown unasked.
+const MOST_ROWS: usize = 20;
+/// A day in half hours is shown whole.
+const MOST_STEPS: usize = 48;
+
 pub fn evaluation(evaluation: &Evaluation, remedy: Option<Remedy>, style: Style) -> String {
-    let findings = verdict::findings(evaluation, remedy).iter().map(|finding| style.finding(finding)).collect();
-    let body = evaluation
-        .solution
-        .get(SystemFigure::Response)
-        .map(|_| [headline(evaluation, style), nodes::table(evaluation, style)]);
-    sections([findings].into_iter().chain(body.into_iter().flatten()).chain([footer(evaluation, style)]))
+    let findings = verdict::findings(evaluation, remedy, |_| None);
+    let mut parts = vec![findings.iter().map(|finding| style.finding(finding)).collect()];
+    if evaluation.solution.get(SystemFigure::Throughput).or(evaluation.solution.get(SystemFigure::Response)).is_some() {
+        let most = |unasked: usize| if style.all_nodes { usize::MAX } else { unasked };
+        let laid_out = |sheet: Option<_>| sheet.map_or(String::new(), |sheet| style.sheet(sheet, evaluation.spelling));
+        parts.extend([
+            headline(evaluation, style),
+            laid_out(sheet::classes(evaluation, most(MOST_ROWS))),
+            laid_out(sheet::timeline(evaluation, most(MOST_STEPS))),
+            laid_out(sheet::pools(evaluation, most(MOST_ROWS))),
+            laid_out(sheet::losses(evaluation, most(MOST_ROWS))),
+            laid_out(sheet::forks(evaluation, most(MOST_ROWS))),
+            nodes::table(evaluation, style),
+        ]);
+    }
+    sections(parts.into_iter().chain([footer(evaluation, style)]))
 }
 
 /// The figures of the system that a person looks at first.
 pub(super) fn leading(evaluation: &Evaluation) -> Vec<SystemFigure> {
     use SystemFigure as S;
-    match Shape::of(&evaluation.model) {
-        Shape::Closed | Shape::Open => vec![S::Response, S::Throughput],
-        Shape::SemiOpen { backlog: Some(0) } => vec![S::PLost, S::Response, S::Throughput, S::PoolUtilization],
-        Shape::SemiOpen { .. } => {
-            vec![S::PLost, S::ExternalWait, S::PWait, S::ExternalQueue, S::Response, S::Throughput, S::PoolUtilization]
+    let others: &[_] = match Shape::of(&evaluation.model) {
+        Shape::Closed | Shape::Open => &[S::Response, S::Throughput],
+        Shape::SemiOpen { backlog: Some(0) } => &[S::Response, S::Throughput, S::PoolUtilization],
+        Shape::SemiOpen { backlog: _ } => {
+            &[S::ExternalWait, S::PWait, S::ExternalQueue, S::Response, S::Throughput, S::PoolUtilization]
         }
-    }
+    };
+    shape::losses(evaluation).chain(others.iter().copied()).collect()
 }
 
 fn headline(evaluation: &Evaluation, style: Style) -> String {
     let adjusted = (evaluation.solution.method == Method::Lc).then_some(SystemFigure::AdjustedArrivalRate);
-    let label = |figure| match (figure, evaluation.model.pool_size()) {
+    let label = |figure| match (figure, shape::main_pool(&evaluation.model).and_then(|pool| pool.size.as_ref())) {
         (SystemFigure::PoolUtilization, Some(size)) => {
-            format!("In use of {size} {}", shape::resources(&evaluation.model))
+            format!("In use of {} {}", describe::count(size), shape::resources(&evaluation.model))
         }
         (SystemFigure::Response, _) if matches!(Shape::of(&evaluation.model), Shape::Closed) => "Cycle time".into(),
         _ => verdict::label(figure).into(),

@@ -2,103 +2,107 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Style;
-use crate::ir::{Discipline, NodeFigure};
-use crate::render::graph::{family, kind_of};
-use crate::render::verdict::shown;
+use super::style::Style;
+use crate::ir::{Discipline, Node, NodeFigure, NodeId, Place, Scope};
+use crate::render::describe::kind_of;
+use crate::render::names::family;
+use crate::render::sheet::{Sheet, cell};
 use crate::source::wording;
 use crate::study::Evaluation;
 
 const MOST_ROWS: usize = 40;
-const HEADER: [&str; 8] = ["Node", "Kind", "Visits", "Busy", "Empty", "Present", "Wait", "Stay"];
-/// The columns that may go, those that tell least first.
-const SPARE: [&str; 3] = ["Empty", "Present", "Stay"];
-const SHOWN: [NodeFigure; 6] = [
-    NodeFigure::Visits,
-    NodeFigure::Utilization,
-    NodeFigure::PIdle,
-    NodeFigure::Population,
-    NodeFigure::Wait,
-    NodeFigure::Response,
+/// A priority queue gets a row for each class unasked, if no more than so many come there.
+const MOST_CLASSES: usize = 6;
+/// A node is compared with so many earlier rows of its family.
+const LOOK_BACK: usize = 16;
+const COLUMNS: [(&str, NodeFigure); 8] = [
+    ("Visits", NodeFigure::Visits),
+    ("Busy", NodeFigure::Utilization),
+    ("Blocked", NodeFigure::Blocked),
+    ("Down", NodeFigure::Down),
+    ("Empty", NodeFigure::PIdle),
+    ("Present", NodeFigure::Population),
+    ("Wait", NodeFigure::Wait),
+    ("Stay", NodeFigure::Response),
 ];
+
+/// Nodes that share a row.
+struct Group {
+    name: String,
+    /// The one whose figures are shown.
+    node: usize,
+    count: usize,
+}
 
 pub fn table(evaluation: &Evaluation, style: Style) -> String {
     let nodes = &evaluation.model.nodes;
     let mut groups = if style.all_nodes {
-        (0..nodes.len()).map(|node| (nodes[node].name.clone(), node, 1)).collect()
+        (0..nodes.len()).map(|node| Group { name: nodes[node].name.clone(), node, count: 1 }).collect()
     } else {
         folded(evaluation)
     };
-    let population = |&(_, node, _): &(String, usize, usize)| {
-        evaluation.solution.value((node, NodeFigure::Population)).unwrap_or(0.0)
-    };
+    let population = |group: &Group| evaluation.solution.value((group.node, NodeFigure::Population)).unwrap_or(0.0);
     let is_cut = !style.all_nodes && groups.len() > MOST_ROWS;
     if is_cut {
         groups.sort_by(|a, b| population(b).total_cmp(&population(a)));
         groups.truncate(MOST_ROWS);
     }
     // Queues come first: they are what a decision can change.
-    groups.sort_by_key(|&(_, node, _)| (nodes[node].discipline == Discipline::Delay, node));
-    let rows = groups.iter().map(|(name, node, _)| {
-        let is_delay = nodes[*node].discipline == Discipline::Delay;
-        let cell = |figure: NodeFigure| match evaluation.solution.get((*node, figure)) {
-            Some(value) if !is_delay || !matches!(figure, NodeFigure::PIdle | NodeFigure::Wait) => {
-                shown(evaluation, (*node, figure).into(), value)
-            }
-            _ => String::new(),
+    groups.sort_by_key(|group| (nodes[group.node].discipline == Discipline::Delay, group.node));
+    let header = ["Node", "Kind"].into_iter().chain(COLUMNS.map(|(heading, _)| heading)).map(String::from).collect();
+    let rows = groups.iter().flat_map(|group| rows(evaluation, group, style)).collect();
+    let mut sheet = Sheet::new(header, rows, 2, &["Empty", "Present", "Stay", "Visits"]);
+    if is_cut {
+        sheet.selection = Some(format!("These are the fullest of {}", wording::counted(nodes.len(), "node")));
+    } else if groups.len() < nodes.len() {
+        sheet.selection = Some("A row with × stands for each of so many nodes".into());
+    }
+    style.sheet(sheet, evaluation.spelling)
+}
+
+/// The row of a group, then those of its classes where they are served differently or all are asked for.
+fn rows(evaluation: &Evaluation, group: &Group, style: Style) -> Vec<Vec<String>> {
+    let (model, node) = (&evaluation.model, &evaluation.model.nodes[group.node]);
+    let row = |name: String, kind: String, scope: Scope| {
+        let cell = |(_, figure): (&str, NodeFigure)| {
+            let is_trivial =
+                node.discipline == Discipline::Delay && matches!(figure, NodeFigure::PIdle | NodeFigure::Wait);
+            if is_trivial { String::new() } else { cell(evaluation, scope.key((group.node, figure))) }
         };
-        [name.clone(), kind_of(&nodes[*node])].into_iter().chain(SHOWN.map(cell)).collect()
+        [name, kind].into_iter().chain(COLUMNS.map(cell)).collect()
+    };
+    let tables = model.tables(Place::Node(NodeId(group.node)));
+    let is_ranked = matches!(node.discipline, Discipline::Priority | Discipline::Preemptive);
+    let has_class_rows = tables.len() > 1 && (style.all_nodes || is_ranked && tables.len() <= MOST_CLASSES);
+    let classes = tables.iter().filter(|_| has_class_rows).map(|table| {
+        row(format!("  {}", model.classes[table.class].name), String::new(), Scope::of_class(table.class))
     });
-    let table = fitted(rows.collect(), style);
-    match (is_cut, groups.len() < nodes.len()) {
-        (true, _) => format!(
-            "{table}  These are the fullest of {}; --all shows every one.\n",
-            wording::counted(nodes.len(), "node")
-        ),
-        (false, true) => format!("{table}  A row with × stands for each of so many nodes; --all shows every one.\n"),
-        (false, false) => table,
-    }
+    [row(group.name.clone(), kind_of(node), Scope::WHOLE)].into_iter().chain(classes).collect()
 }
 
-/// The rows under their header, less the columns that a narrow terminal would wrap.
-fn fitted(mut rows: Vec<Vec<String>>, style: Style) -> String {
-    let mut header = HEADER.map(String::from).to_vec();
-    let mut spare = SPARE.iter();
-    loop {
-        let table = style.columns(Some(header.clone()), rows.clone(), |column| column < 2);
-        let Some(name) = spare.next().filter(|_| !style.all_nodes && !style.fits(&table)) else {
-            let left_out = wording::list(SPARE[..HEADER.len() - header.len()].iter().copied(), "and");
-            return if left_out.is_empty() { table } else { format!("{table}  --all shows {left_out} too.\n") };
-        };
-        let column = header.iter().position(|own| own == name).expect("a spare column is in the header");
-        rows.iter_mut().chain([&mut header]).for_each(|row| drop(row.remove(column)));
-    }
-}
-
-/// Each row's name, the node that stands for it, and how many nodes it holds.
-fn folded(evaluation: &Evaluation) -> Vec<(String, usize, usize)> {
+fn folded(evaluation: &Evaluation) -> Vec<Group> {
     let nodes = &evaluation.model.nodes;
-    let mut rows: Vec<(String, usize, usize)> = Vec::new();
-    let mut by_pattern: FxHashMap<String, Vec<usize>> = FxHashMap::default();
+    let mut groups: Vec<Group> = Vec::new();
+    let mut by_family: FxHashMap<String, Vec<usize>> = FxHashMap::default();
     for (index, node) in nodes.iter().enumerate() {
-        let pattern = family(&node.name);
-        let earlier = by_pattern.entry(pattern.clone()).or_default();
-        match earlier.iter().rev().take(16).find(|&&row| are_alike(evaluation, rows[row].1, index)) {
-            Some(&row) => rows[row].2 += 1,
+        let name = family(&node.name);
+        let earlier = by_family.entry(name.clone()).or_default();
+        match earlier.iter().rev().take(LOOK_BACK).find(|&&group| are_alike(evaluation, groups[group].node, index)) {
+            Some(&group) => groups[group].count += 1,
             None => {
-                earlier.push(rows.len());
-                rows.push((pattern, index, 1));
+                earlier.push(groups.len());
+                groups.push(Group { name, node: index, count: 1 });
             }
         }
     }
-    for (name, node, count) in &mut rows {
-        *name = match (*count, by_pattern[name].len()) {
+    for Group { name, node, count } in &mut groups {
+        *name = match (*count, by_family[name].len()) {
             (1, _) => nodes[*node].name.clone(),
             (_, 1) => format!("{name} ×{count}"),
             _ => format!("{} and alike ×{count}", nodes[*node].name),
         };
     }
-    rows
+    groups
 }
 
 /// Whether two nodes are declared alike, get the same traffic, and show no difference beyond noise.
@@ -112,27 +116,7 @@ fn are_alike(evaluation: &Evaluation, a: usize, b: usize) -> bool {
             }
             None => true,
         };
-    (x.discipline, &x.capacity, &x.service) == (y.discipline, &y.capacity, &y.service)
+    Node { name: x.name.clone(), ..y.clone() } == *x
         && (evaluation.visits[a] - evaluation.visits[b]).abs() <= 1e-9 * evaluation.visits[a]
-        && SHOWN.iter().all(agree)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_narrow_terminal_loses_spare_columns_and_is_told() {
-        let row = ["pick", "fcfs", "1", "65.0 ± 0.2%", "35.0 ± 0.2%", "1.66 ± 0.01", "15.6 ± 0.1 s", "25.6 ± 0.1 s"];
-        let table = |width, all_nodes| {
-            fitted(vec![row.map(String::from).into()], Style { width, all_nodes, ..Style::default() })
-        };
-        let whole = table(None, false);
-        assert_eq!([table(Some(87), false), table(Some(40), true)], [whole.clone(), whole]);
-        insta::assert_snapshot!(table(Some(70), false), @r"
-        Node  Kind  Visits         Busy          Wait          Stay
-        pick  fcfs       1  65.0 ± 0.2%  15.6 ± 0.1 s  25.6 ± 0.1 s
-        --all shows Empty and Present too.
-        ");
-    }
+        && COLUMNS.iter().all(|(_, figure)| agree(figure))
 }
