@@ -18,15 +18,17 @@ pub type Link = (usize, usize, f64);
 /// A routing, factored so that its equations can be solved in either direction.
 pub struct Traffic {
     places: usize,
-    steps: Vec<Step>,
+    eliminations: Vec<Elimination>,
     core: Core,
 }
 
 /// A removed place, with its links to the places that remained.
-struct Step {
+struct Elimination {
     place: usize,
+    /// The places that lead here, each with the probability of doing so.
     sources: Vec<(usize, f64)>,
     onward: Vec<(u32, f64)>,
+    /// The probability of going anywhere but straight back here.
     leaving: f64,
 }
 
@@ -37,10 +39,12 @@ struct Core {
     to_pool: Vec<f64>,
     /// Without loops from a node to itself.
     rows: Vec<Vec<(usize, f64)>>,
+    /// The fundamental matrix, if the core is small enough for one.
     visits: Option<Matrix>,
 }
 
 /// Visits per customer to each node; 0 at a node that only routes of probability 0 lead to.
+#[cfg(test)]
 pub fn visits(network: &SingleClass) -> Result<Vec<f64>, SolveError> {
     Traffic::new(network, |_| false).visits()
 }
@@ -90,11 +94,16 @@ impl Traffic {
             (left, budget) = (left - 1, budget.saturating_sub(cost));
             cheap
         };
-        let mut steps = Vec::with_capacity(nodes.len());
+        let mut eliminations = Vec::with_capacity(nodes.len());
         let core = chain.remove_while(nodes, worthwhile, |gone| {
-            steps.push(Step { place: gone.place, sources: gone.sources, onward: gone.onward, leaving: gone.leaving });
+            eliminations.push(Elimination {
+                place: gone.place,
+                sources: gone.sources,
+                onward: gone.onward,
+                leaving: gone.leaving,
+            });
         });
-        Self { places: reached.len(), steps, core: Core::new(core, &chain, largest_dense) }
+        Self { places: reached.len(), eliminations, core: Core::new(core, &chain, largest_dense) }
     }
 
     /// Visits per customer to each node.
@@ -102,9 +111,9 @@ impl Traffic {
         let mut visits = vec![0.0; self.places];
         visits[0] = 1.0;
         self.core.places.iter().zip(self.core.forward()?).for_each(|(&place, value)| visits[place] = value);
-        for step in self.steps.iter().rev() {
-            let entering: f64 = step.sources.iter().map(|&(from, chance)| visits[from] * chance).sum();
-            visits[step.place] = entering / step.leaving;
+        for gone in self.eliminations.iter().rev() {
+            let entering: f64 = gone.sources.iter().map(|&(from, probability)| visits[from] * probability).sum();
+            visits[gone.place] = entering / gone.leaving;
         }
         if visits.iter().all(|visits| visits.is_finite()) {
             Ok(visits.split_off(1))
@@ -116,18 +125,18 @@ impl Traffic {
     /// From each node, the mean sum of `costs` over the visits until the pool, its own included.
     pub fn totals(&self, costs: impl IntoIterator<Item = f64>) -> Result<Vec<f64>, SolveError> {
         let mut totals: Vec<f64> = std::iter::once(0.0).chain(costs).collect();
-        for step in &self.steps {
-            totals[step.place] /= step.leaving;
-            for &(from, chance) in &step.sources {
-                totals[from] += chance * totals[step.place];
+        for gone in &self.eliminations {
+            totals[gone.place] /= gone.leaving;
+            for &(from, probability) in &gone.sources {
+                totals[from] += probability * totals[gone.place];
             }
         }
         totals[0] = 0.0;
         let costs: Vec<_> = self.core.places.iter().map(|&place| totals[place]).collect();
         self.core.places.iter().zip(self.core.backward(&costs)?).for_each(|(&place, value)| totals[place] = value);
-        for step in self.steps.iter().rev() {
-            let onward: f64 = step.onward.iter().map(|&(to, chance)| chance * totals[to as usize]).sum();
-            totals[step.place] += onward / step.leaving;
+        for gone in self.eliminations.iter().rev() {
+            let onward: f64 = gone.onward.iter().map(|&(to, probability)| probability * totals[to as usize]).sum();
+            totals[gone.place] += onward / gone.leaving;
         }
         Ok(totals.split_off(1))
     }
@@ -137,35 +146,36 @@ impl Core {
     fn new(places: Vec<usize>, chain: &Chain, largest_dense: usize) -> Self {
         let size = places.len();
         let (mut from_pool, mut to_pool, mut rows) = (vec![0.0; size], vec![0.0; size], vec![Vec::new(); size]);
-        for (from, to, chance) in chain.links().filter(|(from, to, _)| from != to) {
+        for (from, to, probability) in chain.links().filter(|(from, to, _)| from != to) {
             match (places.binary_search(&from), places.binary_search(&to)) {
-                (Ok(from), Ok(to)) => rows[from].push((to, chance)),
-                (Ok(from), Err(_)) => to_pool[from] = chance,
-                (Err(_), Ok(to)) => from_pool[to] = chance,
+                (Ok(from), Ok(to)) => rows[from].push((to, probability)),
+                (Ok(from), Err(_)) => to_pool[from] = probability,
+                (Err(_), Ok(to)) => from_pool[to] = probability,
                 (Err(_), Err(_)) => {}
             }
         }
         let visits = (size <= largest_dense).then(|| {
-            let mut chances = Matrix::zeros(size, size);
+            let mut probabilities = Matrix::zeros(size, size);
             for (from, row) in rows.iter().enumerate() {
-                row.iter().for_each(|&(to, chance)| chances.add_at(from, to, chance));
+                row.iter().for_each(|&(to, probability)| probabilities.add_at(from, to, probability));
             }
-            chances.fundamental(&to_pool)
+            probabilities.fundamental(&to_pool)
         });
         Self { places, from_pool, to_pool, rows, visits }
     }
 
+    /// Visits to the nodes of the core.
     fn forward(&self) -> Result<Vec<f64>, SolveError> {
         if let Some(visits) = &self.visits {
             return Ok(visits.vector_times(&self.from_pool));
         }
         let mut columns = vec![Vec::new(); self.rows.len()];
         for (from, row) in self.rows.iter().enumerate() {
-            row.iter().for_each(|&(to, chance)| columns[to].push((from, chance)));
+            row.iter().for_each(|&(to, probability)| columns[to].push((from, probability)));
         }
         let visits = self.iterate(&columns, &self.from_pool)?;
         // A small residual proves little where the core is rarely left; that all customers return does.
-        let returning: f64 = visits.iter().zip(&self.to_pool).map(|(visits, chance)| visits * chance).sum();
+        let returning: f64 = visits.iter().zip(&self.to_pool).map(|(visits, probability)| visits * probability).sum();
         let scale = self.from_pool.iter().sum::<f64>() / returning;
         if (scale - 1.0).abs() < 1e-7 {
             Ok(visits.iter().map(|visits| visits * scale).collect())
@@ -174,6 +184,7 @@ impl Core {
         }
     }
 
+    /// The mean sum of `costs` from each node of the core until the pool.
     fn backward(&self, costs: &[f64]) -> Result<Vec<f64>, SolveError> {
         if let Some(visits) = &self.visits {
             return Ok(visits.times_vector(costs));
@@ -189,7 +200,7 @@ impl Core {
         let sweep = |values: &mut [f64]| {
             let mut change: f64 = 0.0;
             for node in (0..values.len()).chain((0..values.len()).rev()) {
-                let linked: f64 = links[node].iter().map(|&(other, chance)| chance * values[other]).sum();
+                let linked: f64 = links[node].iter().map(|&(other, probability)| probability * values[other]).sum();
                 let new = (given[node] + linked) / leaving[node];
                 change = change.max(((new - values[node]) / new).abs());
                 values[node] = new;
