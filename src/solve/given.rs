@@ -9,6 +9,7 @@ pub fn enter_given(network: &SingleClass, visits: &[f64], limit: Option<Figure>,
     if let Arrivals::Stream { rate, .. } = network.arrivals {
         solution.set(SystemFigure::ArrivalRate, Figure::exact(rate));
         solution.set(SystemFigure::MaxArrivalRate, limit);
+        solution.set(SystemFigure::MaxLoad, limit.map(|limit| limit.times(1.0 / rate)));
     }
     solution.set(SystemFigure::PoolSize, network.pool.size.map(|size| Figure::exact(size as f64)));
     for (node, &visits) in visits.iter().enumerate() {

@@ -5,13 +5,13 @@
 
 use super::assumptions::is_contended;
 use crate::ir::single_class::{Capacity, Discipline, Shape};
-use crate::ir::{Duration, FigurePath, NodeFigure, SingleClass, SystemFigure};
+use crate::ir::{FigurePath, NodeFigure, SingleClass, SystemFigure};
 use crate::solve::solution::{Basis, Figure, Solution};
 
 /// What a method finds out about one node.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Occupancy {
-    /// The chances of being empty and of not being so, each with its own digits.
+    /// The probabilities of being empty and of not being so, each with its own digits.
     pub idle: f64,
     pub busy: f64,
     /// The mean number beyond those that the servers could hold.
@@ -20,7 +20,7 @@ pub struct Occupancy {
 
 /// What a method finds out about the external queue.
 #[derive(Debug, Clone, Copy)]
-pub struct Outside {
+pub struct ExternalFigures {
     pub p_wait: f64,
     pub p_empty: f64,
     pub p_lost: f64,
@@ -28,13 +28,13 @@ pub struct Outside {
 }
 
 /// All that a method finds out.
-pub struct Steady {
+pub struct SteadyState {
     pub basis: Basis,
     pub throughput: f64,
     pub nodes: Vec<Occupancy>,
     /// The mean number of free resources; 0 without a pool.
     pub idle: f64,
-    pub outside: Option<Outside>,
+    pub external: Option<ExternalFigures>,
 }
 
 impl Occupancy {
@@ -110,7 +110,7 @@ pub fn enter_flow(network: &SingleClass, visits: &[f64], throughput: Figure, sol
 }
 
 /// Every figure of the system and its nodes.
-pub fn enter_steady(network: &SingleClass, visits: &[f64], steady: &Steady, solution: &mut Solution) {
+pub fn enter_steady(network: &SingleClass, visits: &[f64], steady: &SteadyState, solution: &mut Solution) {
     let throughput = lossless_throughput(network).unwrap_or(Figure::new(steady.throughput, steady.basis));
     enter_fixed(network, solution);
     enter_flow(network, visits, throughput, solution);
@@ -119,12 +119,13 @@ pub fn enter_steady(network: &SingleClass, visits: &[f64], steady: &Steady, solu
     for (index, (node, occupancy)) in network.nodes.iter().zip(&steady.nodes).enumerate() {
         let flow = throughput.value * visits[index];
         let serving = if let Capacity::Speedup(_) = node.capacity {
-            rest.chance((index, NodeFigure::Utilization), occupancy.busy);
+            rest.share((index, NodeFigure::Utilization), occupancy.busy);
             occupancy.busy
         } else {
             flow * node.timing.mean()
         };
-        // The method's idle chance keeps its digits where 1 − utilization does not.
+        // At a single server p_idle is 1 − utilization, which has no digits left when it is tiny. The method's own
+        // value is then taken, if it is as certain.
         let basis = rest.solution.get((index, NodeFigure::PIdle)).map_or(steady.basis, |known| known.basis);
         if node.capacity != Capacity::Servers(1) || (occupancy.idle < 1e-3 && basis == steady.basis) {
             rest.solution.set((index, NodeFigure::PIdle), Figure::new(occupancy.idle.clamp(0.0, 1.0), basis));
@@ -138,28 +139,19 @@ pub fn enter_steady(network: &SingleClass, visits: &[f64], steady: &Steady, solu
     }
     if let Some(size) = network.pool.size {
         rest.amount(SystemFigure::PoolIdle, steady.idle);
-        rest.chance(SystemFigure::PoolUtilization, inside / size as f64);
+        rest.share(SystemFigure::PoolUtilization, inside / size as f64);
     }
-    if let Some(outside) = steady.outside {
-        rest.amount(SystemFigure::ExternalQueue, outside.queue);
-        rest.amount(SystemFigure::ExternalWait, outside.queue / throughput.value);
-        rest.chance(SystemFigure::PWait, outside.p_wait);
-        rest.chance(SystemFigure::PEmpty, outside.p_empty);
+    if let Some(external) = steady.external {
+        rest.amount(SystemFigure::ExternalQueue, external.queue);
+        rest.amount(SystemFigure::ExternalWait, external.queue / throughput.value);
+        rest.share(SystemFigure::PWait, external.p_wait);
+        rest.share(SystemFigure::PEmpty, external.p_empty);
         if network.pool.backlog.is_some() {
-            rest.chance(SystemFigure::PLost, outside.p_lost);
+            rest.share(SystemFigure::PLost, external.p_lost);
         }
     }
-    let waiting = steady.outside.map_or(0.0, |outside| outside.queue);
+    let waiting = steady.external.map_or(0.0, |external| external.queue);
     rest.amount(SystemFigure::Response, (waiting + inside) / throughput.value);
-}
-
-/// The quantiles of the external wait, from a function of their level.
-pub fn enter_wait_quantiles(network: &SingleClass, solution: &mut Solution, mut at: impl FnMut(f64) -> Option<Figure>) {
-    for (index, quantile) in network.quantiles.iter().enumerate() {
-        if quantile.of == Duration::ExternalWait {
-            solution.set(FigurePath::Quantile(index), at(quantile.level));
-        }
-    }
 }
 
 /// Enters figures that the solution does not have yet.
@@ -176,7 +168,7 @@ impl Remaining<'_> {
         }
     }
 
-    fn chance(&mut self, path: impl Into<FigurePath>, value: f64) {
+    fn share(&mut self, path: impl Into<FigurePath>, value: f64) {
         self.amount(path, value.clamp(0.0, 1.0));
     }
 }

@@ -5,7 +5,6 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::choice::{choose, exact_cost, methods};
 use super::prepared::Prepared;
-use super::{product, refined};
 use crate::ir::single_class::Arrivals;
 use crate::ir::{
     Distribution, Duration, FigurePath, Measure, NodeFigure, Operation, Passage, Quantile, SingleClass, SystemFigure,
@@ -14,7 +13,6 @@ use crate::ir::{
 use crate::solve::error::SolveError;
 use crate::solve::options::{Method, Monitor, Options, Unwatched};
 use crate::solve::solution::{Basis, Figure, Solution};
-use crate::solve::traffic;
 
 pub fn solve(network: &SingleClass, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
     Prepared::new(network)?.solve(network, options, monitor)
@@ -44,45 +42,11 @@ fn lc_reproduces_the_published_warehouse() {
     assert!(!by(Method::Lc, &network.with_size(17)).stable);
 }
 
-fn dispersion(network: &SingleClass) -> f64 {
-    let (traffic, size) = (traffic::Traffic::new(network, |_| false), network.pool.size.unwrap());
-    let visits = traffic.visits().unwrap();
-    let product = product::Product::new(&network.nodes, &visits, size).unwrap();
-    refined::dispersion(network, &traffic, &visits, &product, size).unwrap()
-}
-
-fn with_cv(mut network: SingleClass, node: usize, cv: f64) -> SingleClass {
+pub fn with_cv(mut network: SingleClass, node: usize, cv: f64) -> SingleClass {
     let mut nodes = network.nodes.to_vec();
     nodes[node].timing = Distribution::with_cv(nodes[node].timing.mean(), cv);
     network.nodes = nodes.into();
     network
-}
-
-#[test]
-fn the_dispersion_is_known_for_the_warehouse_and_for_one_node() {
-    assert!((dispersion(&samples::warehouse(0.13, 20)) - 1.571756).abs() < 1e-6);
-    assert!((dispersion(&samples::ring(0.1, 9, vec![samples::fcfs("a", 3.0, 4)])) - 1.0).abs() < 1e-9);
-}
-
-#[test]
-fn the_dispersion_has_no_seam_where_correlations_become_approximate() {
-    let bank = |count: usize| {
-        let names: Vec<_> = (0..count).map(|index| format!("n{index}")).collect();
-        let routes = names.iter().flat_map(|name| [("pool", &name[..], 1.0 / count as f64), (name, "pool", 1.0)]);
-        let nodes = names.iter().enumerate().map(|(index, name)| samples::fcfs(name, 1.0 + (index % 4) as f64, 1));
-        dispersion(&samples::network(1.0, 2 * count, nodes.collect(), &routes.collect::<Vec<_>>()))
-    };
-    let (listed, approximated) = (bank(200), bank(204));
-    assert!(listed > 1.5 && (approximated / listed - 1.0).abs() < 0.005, "{listed} against {approximated}");
-}
-
-#[test]
-fn refined_is_pollaczek_and_khinchine_with_one_resource_and_any_times() {
-    let network = with_cv(samples::ring(0.05, 1, vec![samples::fcfs("a", 10.0, 1)]), 0, 0.5);
-    let solution = by(Method::Auto, &network);
-    assert_close(&solution, SystemFigure::ExternalWait, 6.25, 1e-12);
-    assert_eq!(solution.get(SystemFigure::ExternalWait).unwrap().basis, Basis::Exact);
-    assert_eq!(solution.get(SystemFigure::PEmpty).unwrap().basis, Basis::Approximate);
 }
 
 #[test]

@@ -4,35 +4,36 @@
 //! Nothing is subtracted, so stiff rates and loads next to 1 do no harm. Time grows with the cube of
 //! the phases.
 
+use super::problem::{Problem, not_converged};
 use super::space::{Space, normalise};
-use super::{Stationary, Task, distance};
+use super::stationary::{Stationary, distance};
 use crate::solve::error::SolveError;
 use crate::solve::matrix::Matrix;
 
 /// The most levels of an unbounded queue to list before the rest is summed.
 const MOST_LISTED: usize = 4000;
 
-pub fn solve(space: &Space, task: &Task) -> Result<Stationary, SolveError> {
-    let (full, rate) = (space.full(), task.rate);
+pub fn solve(space: &Space, problem: &Problem) -> Result<Stationary, SolveError> {
+    let (full, rate) = (space.full(), problem.rate);
     let (inner, restarts) = (full.inner.dense(full.states()), space.restarts.dense(full.states()));
-    let waiting = task.backlog.unwrap_or(0);
+    let waiting = problem.backlog.unwrap_or(0);
 
     // `censored` has the rates within a level, with the excursions above it cut out. Each of `steps`
-    // takes a level's chances to those of the next.
+    // takes a level's probabilities to those of the next.
     let mut steps = Vec::new();
-    let mut censored = match task.backlog {
+    let mut censored = match problem.backlog {
         Some(_) => inner.clone(),
-        None => first_return(&inner, &restarts, &full.completing, task)?.scaled(rate).plus(&inner),
+        None => first_return(&inner, &restarts, &full.completing, problem)?.scaled(rate).plus(&inner),
     };
     for level in 0..waiting {
-        task.report(level as f64 / waiting as f64)?;
+        problem.report(level as f64 / waiting as f64)?;
         let step = censored.fundamental(&full.completing).scaled(rate);
         censored = step.times(&restarts).plus(&inner);
         steps.push(step);
     }
     let mut repeating = None;
     for pair in space.levels.windows(2).rev() {
-        task.report(1.0)?;
+        problem.report(1.0)?;
         let (below, level) = (&pair[0], &pair[1]);
         let times = censored.fundamental(&level.completing).scaled(rate);
         let step = level.entering.dense(below.states()).times(&times);
@@ -41,37 +42,43 @@ pub fn solve(space: &Space, task: &Task) -> Result<Stationary, SolveError> {
         repeating.get_or_insert(times);
     }
 
-    let (mut shapes, mut ratios) = (vec![vec![1.0]], Vec::new());
+    let (mut conditionals, mut ratios) = (vec![vec![1.0]], Vec::new());
     let mut climb = |step: &Matrix| {
-        let mut shape = step.vector_times(&shapes[shapes.len() - 1]);
-        ratios.push(normalise(&mut shape));
-        let change = distance(&shape, &shapes[shapes.len() - 1]);
-        shapes.push(shape);
+        let mut conditional = step.vector_times(&conditionals[conditionals.len() - 1]);
+        ratios.push(normalise(&mut conditional));
+        let change = distance(&conditional, &conditionals[conditionals.len() - 1]);
+        conditionals.push(conditional);
         change
     };
     steps.iter().rev().for_each(|step| _ = climb(step));
     let (mut beyond, mut geometric) = (0.0, true);
-    if let Some(step) = repeating.filter(|_| task.backlog.is_none()) {
+    if let Some(step) = repeating.filter(|_| problem.backlog.is_none()) {
         geometric = (0..MOST_LISTED).any(|_| climb(&step) < 1e-11);
-        let (last, ratio) = (shapes.last_mut().expect("there are levels"), ratios.last_mut().expect("there are steps"));
+        let (last, ratio) =
+            (conditionals.last_mut().expect("there are levels"), ratios.last_mut().expect("there are steps"));
         let distances = sum_tail(last, step);
         let total = normalise(last);
         (*ratio, beyond) = (*ratio * total, distances / total);
     }
-    Ok(Stationary::new(shapes, &ratios, beyond, geometric))
+    Ok(Stationary::new(conditionals, &ratios, beyond, geometric))
 }
 
 /// From each phase, the phase in which the queue first becomes one shorter. Each round doubles the
 /// height of the excursions that are accounted for.
-fn first_return(inner: &Matrix, restarts: &Matrix, completing: &[f64], task: &Task) -> Result<Matrix, SolveError> {
-    let times = inner.fundamental(&completing.iter().map(|completing| completing + task.rate).collect::<Vec<_>>());
-    let (mut down, mut up) = (times.times(restarts), times.scaled(task.rate));
+fn first_return(
+    inner: &Matrix,
+    restarts: &Matrix,
+    completing: &[f64],
+    problem: &Problem,
+) -> Result<Matrix, SolveError> {
+    let times = inner.fundamental(&completing.iter().map(|completing| completing + problem.rate).collect::<Vec<_>>());
+    let (mut down, mut up) = (times.times(restarts), times.scaled(problem.rate));
     let (mut returned, mut away) = (down.clone(), up.clone());
     for round in 0..128 {
-        if away.row_sums().iter().all(|&chance| chance < 1e-18) {
+        if away.row_sums().iter().all(|&probability| probability < 1e-18) {
             return Ok(returned);
         }
-        task.report(f64::from(round) / f64::from(round + 4))?;
+        problem.report(f64::from(round) / f64::from(round + 4))?;
         let (twice_up, twice_down) = (up.times(&up), down.times(&down));
         let exits: Vec<_> = twice_up.row_sums().iter().zip(twice_down.row_sums()).map(|(up, down)| up + down).collect();
         let stays = up.times(&down).plus(&down.times(&up)).fundamental(&exits);
@@ -79,18 +86,21 @@ fn first_return(inner: &Matrix, restarts: &Matrix, completing: &[f64], task: &Ta
         returned = returned.plus(&away.times(&down));
         away = away.times(&up);
     }
-    Err(super::not_converged("the queue's excursions do not end"))
+    Err(not_converged("the queue's excursions do not end"))
 }
 
-/// Replaces `chances` by Σ chances · step^k, and returns the total of Σ k · chances · step^k.
-fn sum_tail(chances: &mut [f64], mut step: Matrix) -> f64 {
-    let (mut weighted, mut levels) = (vec![0.0; chances.len()], 1.0);
+/// Replaces `probabilities` by Σ probabilities · step^k, and returns the total of Σ k · probabilities · step^k.
+fn sum_tail(probabilities: &mut [f64], mut step: Matrix) -> f64 {
+    let (mut weighted, mut levels) = (vec![0.0; probabilities.len()], 1.0);
     for _ in 0..128 {
-        let shifted: Vec<_> =
-            weighted.iter().zip(&*chances).map(|(weighted, chance)| weighted + levels * chance).collect();
+        let shifted: Vec<_> = weighted
+            .iter()
+            .zip(&*probabilities)
+            .map(|(weighted, probability)| weighted + levels * probability)
+            .collect();
         weighted.iter_mut().zip(step.vector_times(&shifted)).for_each(|(sum, more)| *sum += more);
-        let further = step.vector_times(chances);
-        chances.iter_mut().zip(&further).for_each(|(sum, more)| *sum += more);
+        let further = step.vector_times(probabilities);
+        probabilities.iter_mut().zip(&further).for_each(|(sum, more)| *sum += more);
         if step.row_sums().iter().all(|&sum| sum < 1e-10) {
             return weighted.iter().sum();
         }

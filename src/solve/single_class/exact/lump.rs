@@ -53,7 +53,7 @@ impl Lumped {
         for _ in 0..MOST_WORK / self.routes.iter().map(Vec::len).sum::<usize>() {
             let mut sources = vec![Vec::new(); self.routes.len()];
             for (from, row) in self.routes.iter().enumerate() {
-                row.iter().for_each(|&(to, chance)| sources[to].push((from, chance)));
+                row.iter().for_each(|&(to, probability)| sources[to].push((from, probability)));
             }
             let leaders = self.alike(&sources).or_else(|| {
                 let leaders = self.alike(&self.routes)?;
@@ -88,7 +88,8 @@ impl Lumped {
                 return index;
             }
             let total: f64 = links.iter().map(|link| link.1).sum();
-            let shares: Vec<_> = links.iter().map(|&(place, chance)| (place, rounded(chance / total))).collect();
+            let shares: Vec<_> =
+                links.iter().map(|&(place, probability)| (place, rounded(probability / total))).collect();
             *seen.entry((rounded(station.timing.mean()), shares)).or_insert(index)
         };
         let leaders: Vec<_> = (0..self.stations.len()).map(leader).collect();
@@ -130,7 +131,7 @@ impl Lumped {
         let mut routes = vec![Vec::new(); count + 1];
         for (from, row) in self.routes.iter().enumerate() {
             let share = from.checked_sub(1).map_or(1.0, |station| weights[station] / totals[numbers[station]]);
-            routes[place(from)].extend(row.iter().map(|&(to, chance)| (place(to), share * chance)));
+            routes[place(from)].extend(row.iter().map(|&(to, probability)| (place(to), share * probability)));
         }
         for row in &mut routes {
             row.sort_by_key(|link| link.0);

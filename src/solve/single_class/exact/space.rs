@@ -12,9 +12,9 @@ pub fn ways(resources: usize, stations: usize) -> f64 {
     (1..=few).fold(1.0, |ways, step| ways * (many + step) as f64 / step as f64).round()
 }
 
-/// Rates or chances, listed by the state they lead to.
+/// Rates or probabilities, listed by the state they lead to.
 #[derive(Default)]
-pub struct Links {
+pub struct Transitions {
     starts: Vec<u32>,
     sources: Vec<u32>,
     rates: Vec<f64>,
@@ -23,11 +23,11 @@ pub struct Links {
 /// The states with a given number of resources in use.
 pub struct Level {
     /// Moves between its states.
-    pub inner: Links,
-    /// The chances with which an arrival leads here from the level below.
-    pub entering: Links,
+    pub inner: Transitions,
+    /// The probabilities with which an arrival leads here from the level below.
+    pub entering: Transitions,
     /// Completions, which lead to the level below.
-    pub leaving: Links,
+    pub leaving: Transitions,
     /// By state: the rate of completions, and that of all moves and completions.
     pub completing: Vec<f64>,
     pub moving: Vec<f64>,
@@ -39,7 +39,7 @@ pub struct Level {
 pub struct Space {
     pub levels: Vec<Level>,
     /// Completions in the last level whose resource starts again at once.
-    pub restarts: Links,
+    pub restarts: Transitions,
     placements: Placements,
 }
 
@@ -49,7 +49,7 @@ struct Placements {
     ways: Vec<Vec<usize>>,
 }
 
-impl Links {
+impl Transitions {
     fn new(targets: usize, links: &[(u32, u32, f64)]) -> Self {
         let mut starts = vec![0; targets + 1];
         links.iter().for_each(|&(_, to, _)| starts[to as usize + 1] += 1);
@@ -74,10 +74,10 @@ impl Links {
         self.sources[range.clone()].iter().zip(&self.rates[range]).map(|(&from, &rate)| (from as usize, rate))
     }
 
-    /// The flow into `state` when the sources have these `chances`.
+    /// The flow into `state` when the sources have these `probabilities`.
     #[inline]
-    pub fn flow(&self, state: usize, chances: &[f64]) -> f64 {
-        self.to(state).map(|(from, rate)| rate * chances[from]).sum()
+    pub fn flow(&self, state: usize, probabilities: &[f64]) -> f64 {
+        self.to(state).map(|(from, rate)| rate * probabilities[from]).sum()
     }
 
     pub fn dense(&self, sources: usize) -> Matrix {
@@ -94,9 +94,9 @@ impl Level {
         self.moving.len()
     }
 
-    /// Completions per second when the states have these `chances`.
-    pub fn throughput(&self, chances: &[f64]) -> f64 {
-        chances.iter().zip(&self.completing).map(|(chance, rate)| chance * rate).sum()
+    /// Completions per second when the states have these `probabilities`.
+    pub fn throughput(&self, probabilities: &[f64]) -> f64 {
+        probabilities.iter().zip(&self.completing).map(|(probability, rate)| probability * rate).sum()
     }
 }
 
@@ -104,16 +104,16 @@ impl Space {
     /// `visits` are by station. The caller has checked that the states fit into memory.
     pub fn new(lumped: &Lumped, visits: &[f64], size: usize) -> Self {
         let placements = Placements::new(lumped.stations.len(), size);
-        let nothing = || Links::new(1, &[]);
+        let nothing = || Transitions::new(1, &[]);
         let empty = Level {
             inner: nothing(),
             entering: nothing(),
-            leaving: Links::default(),
+            leaving: Transitions::default(),
             completing: vec![0.0],
             moving: vec![0.0],
             guess: vec![1.0],
         };
-        let mut space = Self { levels: vec![empty], restarts: Links::default(), placements };
+        let mut space = Self { levels: vec![empty], restarts: Transitions::default(), placements };
         (1..=size).for_each(|in_use| space.add_level(lumped, visits, in_use == size));
         space
     }
@@ -130,13 +130,13 @@ impl Space {
         let (mut completing, mut moving, mut guess) = (vec![0.0; states], vec![0.0; states], vec![0.0_f64; states]);
         let (mut inner, mut entering, mut leaving, mut restarts) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         self.placements.each(others, |rest, counts, with| {
-            let starts = || lumped.routes[0].iter().map(|&(place, chance)| (with[place - 1] as u32, chance));
-            entering.extend(starts().map(|(to, chance)| (rest as u32, to, chance)));
+            let starts = || lumped.routes[0].iter().map(|&(place, probability)| (with[place - 1] as u32, probability));
+            entering.extend(starts().map(|(to, probability)| (rest as u32, to, probability)));
             for (index, (station, routes)) in lumped.stations.iter().zip(&lumped.routes[1..]).enumerate() {
                 let (from, service) = (with[index], station.speed(counts[index] + 1) / station.timing.mean());
                 guess[from] = guess[from].max(below.guess[rest] * visits[index] / service);
-                for &(place, chance) in routes.iter().filter(|&&(place, _)| place != index + 1) {
-                    let rate = service * chance;
+                for &(place, probability) in routes.iter().filter(|&&(place, _)| place != index + 1) {
+                    let rate = service * probability;
                     moving[from] += rate;
                     if place > 0 {
                         inner.push((from as u32, with[place - 1] as u32, rate));
@@ -145,26 +145,34 @@ impl Space {
                     completing[from] += rate;
                     leaving.push((from as u32, rest as u32, rate));
                     if last {
-                        restarts.extend(starts().map(|(to, chance)| (from as u32, to, rate * chance)));
+                        restarts.extend(starts().map(|(to, probability)| (from as u32, to, rate * probability)));
                     }
                 }
             }
         });
         normalise(&mut guess);
-        let leaving = Links::new(below.states(), &leaving);
-        let (inner, entering) = (Links::new(states, &inner), Links::new(states, &entering));
+        let leaving = Transitions::new(below.states(), &leaving);
+        let (inner, entering) = (Transitions::new(states, &inner), Transitions::new(states, &entering));
         self.levels.push(Level { inner, entering, leaving, completing, moving, guess });
         if last {
-            self.restarts = Links::new(states, &restarts);
+            self.restarts = Transitions::new(states, &restarts);
         }
     }
 
-    /// Adds to `marginals[station][n]`, for n ≥ 1, the chance of the states of one level.
-    pub fn add_marginals(&self, in_use: usize, chances: &[f64], weight: f64, marginals: &mut [Vec<f64>]) {
+    /// Adds to `marginals[station][n]`, for n ≥ 1, the probability of the states of one level.
+    pub fn add_marginals(&self, in_use: usize, probabilities: &[f64], weight: f64, marginals: &mut [Vec<f64>]) {
         self.placements.each(in_use - 1, |_, counts, with| {
             for ((marginal, count), &state) in marginals.iter_mut().zip(counts).zip(with) {
-                marginal[count + 1] += weight * chances[state];
+                marginal[count + 1] += weight * probabilities[state];
             }
+        });
+    }
+
+    /// Adds to `empty[station]` the probability of those states of one level in which the station is empty.
+    pub fn add_empty(&self, in_use: usize, probabilities: &[f64], weight: f64, empty: &mut [f64]) {
+        self.placements.each_state(in_use, |state, counts| {
+            let stations = empty.iter_mut().zip(counts).filter(|&(_, &count)| count == 0);
+            stations.for_each(|(sum, _)| *sum += weight * probabilities[state]);
         });
     }
 }
@@ -186,9 +194,8 @@ impl Placements {
     /// that it has in the next level with one more resource at each station.
     fn each(&self, resources: usize, mut visit: impl FnMut(usize, &[usize], &[usize])) {
         let stations = self.ways.len();
-        let (mut counts, mut with) = (vec![0; stations], vec![0; stations]);
-        counts[0] = resources;
-        for state in 0..self.count(resources) {
+        let mut with = vec![0; stations];
+        self.each_state(resources, |state, counts| {
             // With one more resource at the last station, a state follows all that have none there.
             // Moving that resource one station back takes off a count of the same kind.
             let (mut number, mut up_to) = (state + self.count(resources + 1) - self.count(resources), resources);
@@ -199,7 +206,17 @@ impl Placements {
                     number -= self.ways[station - 1][up_to];
                 }
             }
-            visit(state, &counts, &with);
+            visit(state, counts, &with);
+        });
+    }
+
+    /// Gives `visit` each state with `resources`: its number and its counts by station.
+    fn each_state(&self, resources: usize, mut visit: impl FnMut(usize, &[usize])) {
+        let stations = self.ways.len();
+        let mut counts = vec![0; stations];
+        counts[0] = resources;
+        for state in 0..self.count(resources) {
+            visit(state, &counts);
             let lowest = counts.iter().take_while(|&&count| count == 0).count();
             if lowest + 1 < stations {
                 counts[0] = std::mem::take(&mut counts[lowest]) - 1;
@@ -209,9 +226,9 @@ impl Placements {
     }
 }
 
-/// Scales `chances` to add up to 1, and returns what they added up to.
-pub fn normalise(chances: &mut [f64]) -> f64 {
-    let total: f64 = chances.iter().sum();
-    chances.iter_mut().for_each(|chance| *chance /= total);
+/// Scales `probabilities` to add up to 1, and returns what they added up to.
+pub fn normalise(probabilities: &mut [f64]) -> f64 {
+    let total: f64 = probabilities.iter().sum();
+    probabilities.iter_mut().for_each(|probability| *probability /= total);
     total
 }

@@ -1,70 +1,71 @@
 //! The chain solved by iteration, for phase spaces too large for dense matrices.
 //!
 //! An unbounded queue is cut off at a level that stands for the whole geometric tail. Levels are
-//! added until the one before it has the tail's distribution too, or too little chance to matter.
+//! added until the one before it has the tail's distribution too, or too little probability to matter.
 //! Rates many orders of magnitude apart need more levels and sweeps than are allowed; that is
 //! reported as a failure.
 
+use super::problem::{FLOOR, MOST_BYTES, Problem, not_converged};
 use super::space::Space;
+use super::stationary::{Stationary, distance};
 use super::sweep::{LANES, Sweeper};
 use super::tail::Tail;
-use super::{FLOOR, MOST_BYTES, Stationary, Task, distance, not_converged};
 use crate::solve::anderson::Anderson;
 use crate::solve::error::SolveError;
 
 /// How many steps the acceleration remembers.
-const MEMORY: usize = 6;
-pub const BYTES_PER_UNKNOWN: f64 = (16 + Anderson::bytes(MEMORY)) as f64;
+const ANDERSON_DEPTH: usize = 6;
+pub const BYTES_PER_UNKNOWN: f64 = (16 + Anderson::bytes(ANDERSON_DEPTH)) as f64;
 /// Sweeps in one step of the acceleration, which costs about as much as two of them.
 const SWEEPS: usize = 4;
 
 /// Gives up after many times the `seconds` that it is expected to take.
-pub fn solve(space: &Space, task: &Task, seconds: f64) -> Result<Stationary, SolveError> {
+pub fn solve(space: &Space, problem: &Problem, seconds: f64) -> Result<Stationary, SolveError> {
     let (size, phases) = (space.levels.len() - 1, space.full().states());
-    let mut shapes: Vec<_> = space.levels.iter().map(|level| level.guess.clone()).collect();
-    let mut iteration = Iteration { space, task, gap: 1.0, budget: 1e9 * (2.0 + 10.0 * seconds), done: 0.0 };
-    if let Some(backlog) = task.backlog {
-        shapes.resize(size + backlog + 1, space.full().guess.clone());
-        return iteration.run(shapes, task.tolerance);
+    let mut conditionals: Vec<_> = space.levels.iter().map(|level| level.guess.clone()).collect();
+    let mut iteration = Iteration { space, problem, escape: 1.0, budget: 1e9 * (2.0 + 10.0 * seconds), done: 0.0 };
+    if let Some(backlog) = problem.backlog {
+        conditionals.resize(size + backlog + 1, space.full().guess.clone());
+        return iteration.run(conditionals, problem.tolerance);
     }
-    let tail = Tail::new(space, task)?;
-    iteration.gap = tail.gap;
+    let tail = Tail::new(space, problem)?;
+    iteration.escape = tail.escape;
     let (mut depth, mut aim) = (LANES, 1e-3);
     let mut shallower = None;
     loop {
         if (depth * phases) as f64 * BYTES_PER_UNKNOWN > MOST_BYTES {
             return Err(not_converged("the queue needs more levels than fit into memory"));
         }
-        shapes.resize(size + depth, tail.shape.clone());
-        let solved = iteration.run(shapes, aim)?;
-        // Against dense solutions, the error in the wait is up to ten times the closure's defect times
-        // the share of the queue that is in the tail.
-        let share: f64 = solved.chances[size + depth - 1] / solved.chances[size..].iter().sum::<f64>().max(FLOOR);
-        let error = 10.0 * share * distance(&solved.shapes[size + depth - 2], &tail.shape);
-        if error <= task.tolerance && aim <= task.tolerance {
+        conditionals.resize(size + depth, tail.conditional.clone());
+        let solved = iteration.run(conditionals, aim)?;
+        // The tail is right once the level before it has the same distribution. Measured against dense solutions, the error in the wait is up to ten times their distance times the share of the queue that is in the tail.
+        let share: f64 =
+            solved.probabilities[size + depth - 1] / solved.probabilities[size..].iter().sum::<f64>().max(FLOOR);
+        let error = 10.0 * share * distance(&solved.conditionals[size + depth - 2], &tail.conditional);
+        if error <= problem.tolerance && aim <= problem.tolerance {
             return Ok(solved);
         }
-        shapes = solved.shapes;
-        if error <= task.tolerance {
-            aim = task.tolerance;
+        conditionals = solved.conditionals;
+        if error <= problem.tolerance {
+            aim = problem.tolerance;
             continue;
         }
         // The error falls about geometrically with the depth.
         let per_level = match shallower.replace((depth, error)) {
             Some((before, larger)) if larger > error => (error / larger).ln() / (depth - before) as f64,
-            _ => (task.tolerance / error).ln().max(-4.0) / depth as f64,
+            _ => (problem.tolerance / error).ln().max(-4.0) / depth as f64,
         };
-        let added = (((task.tolerance / error).ln() / per_level) as usize).clamp(1, depth).next_multiple_of(LANES);
+        let added = (((problem.tolerance / error).ln() / per_level) as usize).clamp(1, depth).next_multiple_of(LANES);
         depth += added;
-        aim = (error * (per_level * added as f64).exp()).clamp(task.tolerance, aim);
+        aim = (error * (per_level * added as f64).exp()).clamp(problem.tolerance, aim);
     }
 }
 
 struct Iteration<'a> {
     space: &'a Space,
-    task: &'a Task<'a>,
-    /// See [`Sweeper`].
-    gap: f64,
+    problem: &'a Problem<'a>,
+    /// The share of the last level's completions that lead down from it.
+    escape: f64,
     /// How many more unknowns may be swept.
     budget: f64,
     /// The progress shown so far.
@@ -72,12 +73,12 @@ struct Iteration<'a> {
 }
 
 impl Iteration<'_> {
-    /// Improves `shapes` until their remaining error is about `aim`.
-    fn run(&mut self, shapes: Vec<Vec<f64>>, aim: f64) -> Result<Stationary, SolveError> {
-        let (mut sweeper, mut values) = Sweeper::new(self.space, self.task.rate, self.gap, &shapes);
-        let levels = shapes.len() as f64;
-        drop(shapes);
-        let mut anderson = Anderson::new(&values, MEMORY);
+    /// Improves `conditionals` until their remaining error is about `aim`.
+    fn run(&mut self, conditionals: Vec<Vec<f64>>, aim: f64) -> Result<Stationary, SolveError> {
+        let (mut sweeper, mut values) = Sweeper::new(self.space, self.problem.rate, self.escape, &conditionals);
+        let levels = conditionals.len() as f64;
+        drop(conditionals);
+        let mut anderson = Anderson::new(&values, ANDERSON_DEPTH);
         // Large pools settle more slowly, so the same change leaves more still to come.
         let caution = 10.0_f64.max(self.space.levels.len() as f64 / 2.0);
         loop {
@@ -92,11 +93,11 @@ impl Iteration<'_> {
             if self.budget < 0.0 || error.is_nan() {
                 return Err(not_converged("the iteration does not settle"));
             }
-            self.done = self.done.max((error.min(1.0).ln() / self.task.tolerance.ln()).powi(3));
-            self.task.report(self.done)?;
+            self.done = self.done.max((error.min(1.0).ln() / self.problem.tolerance.ln()).powi(3));
+            self.problem.report(self.done)?;
         }
         drop(anderson);
         sweeper.normalise(&mut values);
-        Ok(Stationary::new(sweeper.shapes(&values), &sweeper.ratios(), (1.0 - self.gap) / self.gap, true))
+        Ok(Stationary::new(sweeper.conditionals(&values), &sweeper.ratios(), (1.0 - self.escape) / self.escape, true))
     }
 }

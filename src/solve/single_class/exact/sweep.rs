@@ -1,6 +1,6 @@
 //! One step of the sparse iteration: Gauss–Seidel over all levels.
 //!
-//! The unknowns are each level's distribution given that level. The levels' own chances follow from
+//! The unknowns are each level's distribution given that level. The levels' own probabilities follow from
 //! these at every step, as a birth-and-death chain, which removes the slow drift along the queue.
 //!
 //! The levels with all resources in use share their transitions, so they are swept side by side in
@@ -9,7 +9,7 @@
 
 use rayon::prelude::*;
 
-use super::FLOOR;
+use super::problem::FLOOR;
 use super::space::{Level, Space, normalise};
 
 pub const LANES: usize = 16;
@@ -26,7 +26,7 @@ pub struct Sweeper<'a> {
     depth: usize,
     /// The share of the last level's completions that lead down from it. It is 1 for a full backlog;
     /// for an unbounded queue the last level stands for all further ones.
-    gap: f64,
+    escape: f64,
     /// The number of unknowns before the first block.
     lower: usize,
     /// Completions per second, by level.
@@ -37,34 +37,37 @@ pub struct Sweeper<'a> {
 
 impl<'a> Sweeper<'a> {
     /// Also returns the unknowns, laid out from a distribution for each level.
-    pub fn new(space: &'a Space, rate: f64, gap: f64, shapes: &[Vec<f64>]) -> (Self, Vec<f64>) {
-        let (lower, full) = shapes.split_at(space.levels.len() - 1);
+    pub fn new(space: &'a Space, rate: f64, escape: f64, conditionals: &[Vec<f64>]) -> (Self, Vec<f64>) {
+        let (lower, full) = conditionals.split_at(space.levels.len() - 1);
         let (mut values, phases) = (lower.concat(), space.full().states());
         let lower = values.len();
         values.reserve_exact(full.len().next_multiple_of(LANES) * phases);
         for block in full.chunks(LANES) {
             for phase in 0..phases {
-                values.extend((0..LANES).map(|lane| block.get(lane).map_or(0.0, |shape| shape[phase])));
+                values.extend((0..LANES).map(|lane| block.get(lane).map_or(0.0, |conditional| conditional[phase])));
             }
         }
         let edges = [(); 2].map(|()| vec![(vec![0.0; phases], vec![0.0; phases]); full.len().div_ceil(LANES) + 1]);
-        (Self { space, rate, depth: full.len(), gap, lower, throughputs: vec![0.0; shapes.len()], edges }, values)
+        (
+            Self { space, rate, depth: full.len(), escape, lower, throughputs: vec![0.0; conditionals.len()], edges },
+            values,
+        )
     }
 
     /// The distribution of each level.
-    pub fn shapes(&self, values: &[f64]) -> Vec<Vec<f64>> {
+    pub fn conditionals(&self, values: &[f64]) -> Vec<Vec<f64>> {
         let (mut lower, blocks) = values.split_at(self.lower);
         let levels = &self.space.levels[..self.size()];
-        let mut shapes: Vec<_> =
+        let mut conditionals: Vec<_> =
             levels.iter().filter_map(|level| Some(lower.split_off(..level.states())?.to_vec())).collect();
         for block in blocks.as_chunks::<LANES>().0.chunks(self.space.full().states()) {
-            shapes.extend((0..LANES).map(|lane| block.iter().map(|row| row[lane]).collect()));
+            conditionals.extend((0..LANES).map(|lane| block.iter().map(|row| row[lane]).collect()));
         }
-        shapes.truncate(self.throughputs.len());
-        shapes
+        conditionals.truncate(self.throughputs.len());
+        conditionals
     }
 
-    /// Each level's chance over that of the level before, as of the last [`Self::normalise`].
+    /// Each level's probability over that of the level before, as of the last [`Self::normalise`].
     pub fn ratios(&self) -> Vec<f64> {
         (1..self.throughputs.len()).map(|level| self.rate / self.falling(level)).collect()
     }
@@ -79,12 +82,14 @@ impl<'a> Sweeper<'a> {
         each(tasks.collect(), parallel, |task, ((mut values, throughputs), (first, last))| {
             if task == 0 {
                 for (level, throughput) in self.space.levels.iter().zip(throughputs) {
-                    let shape = values.split_off_mut(..level.states()).expect("the levels fill the values");
-                    shape.iter_mut().for_each(|chance| *chance = chance.max(FLOOR));
-                    normalise(shape);
-                    *throughput = level.throughput(shape);
+                    let conditional = values.split_off_mut(..level.states()).expect("the levels fill the values");
+                    conditional.iter_mut().for_each(|probability| *probability = probability.max(FLOOR));
+                    normalise(conditional);
+                    *throughput = level.throughput(conditional);
                     if values.is_empty() {
-                        last.iter_mut().enumerate().for_each(|(phase, flow)| *flow = full.entering.flow(phase, shape));
+                        last.iter_mut()
+                            .enumerate()
+                            .for_each(|(phase, flow)| *flow = full.entering.flow(phase, conditional));
                     }
                 }
                 return;
@@ -134,7 +139,7 @@ impl<'a> Sweeper<'a> {
     /// The rate at which the chain goes down from a level. By the balance between levels it is also
     /// the weight of arrivals from the level below, in terms of this level's distribution.
     fn falling(&self, level: usize) -> f64 {
-        self.throughputs[level] * if level + 1 == self.throughputs.len() { self.gap } else { 1.0 }
+        self.throughputs[level] * if level + 1 == self.throughputs.len() { self.escape } else { 1.0 }
     }
 
     /// The weight of completions from the level above, in terms of this level's distribution.
@@ -146,14 +151,15 @@ impl<'a> Sweeper<'a> {
         let (mut below, mut rest) = values.split_at_mut(1);
         for (index, pair) in self.space.levels.windows(2).enumerate().skip(1) {
             let (level, next): (&Level, &Level) = (&pair[0], &pair[1]);
-            let (shape, later) = rest.split_at_mut(level.states());
+            let (conditional, later) = rest.split_at_mut(level.states());
             let above = if later.is_empty() { first_full } else { &*later };
             let (rising, returning) = (self.falling(index), self.returning(index));
-            for state in 0..shape.len() {
+            for state in 0..conditional.len() {
                 let between = rising * level.entering.flow(state, below) + returning * next.leaving.flow(state, above);
-                shape[state] = (between + level.inner.flow(state, shape)) * (1.0 / (level.moving[state] + self.rate));
+                conditional[state] =
+                    (between + level.inner.flow(state, conditional)) * (1.0 / (level.moving[state] + self.rate));
             }
-            (below, rest) = (shape, later);
+            (below, rest) = (conditional, later);
         }
         let entering = &self.space.full().entering;
         entering_full.iter_mut().enumerate().for_each(|(phase, flow)| *flow = entering.flow(phase, below));
@@ -174,7 +180,7 @@ impl<'a> Sweeper<'a> {
         let (rising, returning) = (lanes(&|level| self.falling(level)), lanes(&|level| self.returning(level)));
         // Arrivals do not leave the last level, and some of its completions do not either.
         let last = lanes(&|level| f64::from(level + 1 == self.throughputs.len()));
-        let (other, staying) = (last.map(|last| 1.0 - last), last.map(|last| last * (1.0 - self.gap)));
+        let (other, staying) = (last.map(|last| 1.0 - last), last.map(|last| last * (1.0 - self.escape)));
         for phase in 0..rows.len() {
             let (mut inner, mut restarting, mut from_above) = ([0.0; LANES], [0.0; LANES], 0.0);
             for (from, rate) in self.space.restarts.to(phase) {
@@ -192,12 +198,12 @@ impl<'a> Sweeper<'a> {
             let times: Row = std::array::from_fn(|lane| other[lane] * time + last[lane] * last_time);
             let own: Row = std::array::from_fn(|lane| inner[lane] * times[lane]);
             let carried: Row = std::array::from_fn(|lane| rising[lane] * times[lane]);
-            let (row, mut chance) = (&mut rows[phase], below[phase]);
+            let (row, mut probability) = (&mut rows[phase], below[phase]);
             for lane in 0..LANES {
-                chance = own[lane] + carried[lane] * chance;
-                row[lane] = chance;
+                probability = own[lane] + carried[lane] * probability;
+                row[lane] = probability;
             }
-            (edges.0[phase], edges.1[phase]) = (row[0], chance);
+            (edges.0[phase], edges.1[phase]) = (row[0], probability);
         }
     }
 }

@@ -3,7 +3,7 @@
 //! There the phases have a fixed distribution u, and σ times the throughput under u is the arrival
 //! rate. For a trial σ, u is found by iteration; σ is the root of that balance.
 
-use super::Task;
+use super::problem::{FLOOR, Problem};
 use super::space::{Space, normalise};
 use crate::solve::anderson::Anderson;
 use crate::solve::error::SolveError;
@@ -13,43 +13,45 @@ use crate::solve::root;
 const LEAST_SLACK: f64 = 1e-4;
 
 pub struct Tail {
-    /// 1 − σ.
-    pub gap: f64,
-    pub shape: Vec<f64>,
+    /// 1 − σ: the share of the completions in the tail that lead down out of it.
+    pub escape: f64,
+    /// The distribution u of the phases.
+    pub conditional: Vec<f64>,
 }
 
 impl Tail {
-    /// As good as a bounded effort makes it. The caller checks it against the levels before it.
-    pub fn new(space: &Space, task: &Task) -> Result<Self, SolveError> {
-        let Task { rate, limit, .. } = *task;
-        let mut shape = space.full().guess.clone();
+    /// The number of iterations is bounded, so the result may be inexact. The caller checks it against the levels before it.
+    pub fn new(space: &Space, problem: &Problem) -> Result<Self, SolveError> {
+        let Problem { rate, limit, .. } = *problem;
+        let mut conditional = space.full().guess.clone();
         let slack = (limit - rate) / limit;
-        let mut gap_at = |slack: f64, rate: f64| gap(space, task, rate, slack, &mut shape);
+        let mut escape_at = |slack: f64, rate: f64| escape(space, problem, rate, slack, &mut conditional);
         if slack >= LEAST_SLACK {
-            let gap = gap_at(slack, rate);
-            return task.report(0.0).map(|()| Self { gap, shape });
+            let escape = escape_at(slack, rate);
+            return problem.report(0.0).map(|()| Self { escape, conditional });
         }
-        let [far, near] = [2.0 * LEAST_SLACK, LEAST_SLACK].map(|slack| gap_at(slack, limit * (1.0 - slack)) / slack);
+        let [far, near] = [2.0 * LEAST_SLACK, LEAST_SLACK].map(|slack| escape_at(slack, limit * (1.0 - slack)) / slack);
         let share = slack / LEAST_SLACK;
-        shape
+        conditional
             .iter_mut()
             .zip(&space.full().guess)
-            .for_each(|(chance, at_limit)| *chance = at_limit + share * (*chance - at_limit));
-        task.report(0.0).map(|()| Self { gap: slack * (near + (share - 1.0) * (far - near)), shape })
+            .for_each(|(probability, at_limit)| *probability = at_limit + share * (*probability - at_limit));
+        problem.report(0.0).map(|()| Self { escape: slack * (near + (share - 1.0) * (far - near)), conditional })
     }
 }
 
-fn gap(space: &Space, task: &Task, rate: f64, slack: f64, shape: &mut [f64]) -> f64 {
-    let tolerance = (task.tolerance / 100.0).max(1e-14 / slack);
+/// 1 − σ at the arrival rate `rate`, which is the share `slack` below the limit. Leaves u in `conditional`.
+fn escape(space: &Space, problem: &Problem, rate: f64, slack: f64, conditional: &mut [f64]) -> f64 {
+    let tolerance = (problem.tolerance / 100.0).max(1e-14 / slack);
     let mut surplus = |decay: f64| {
         // A trial far from the root needs few digits.
         let mut aim = 1e-4_f64;
         loop {
-            if task.report(0.0).is_err() {
+            if problem.report(0.0).is_err() {
                 return 0.0;
             }
-            settle(space, rate, decay, slack * aim.max(tolerance), shape);
-            let surplus = (decay * space.full().throughput(shape) / rate - 1.0) * (1.0 - slack) / slack;
+            settle(space, rate, decay, slack * aim.max(tolerance), conditional);
+            let surplus = (decay * space.full().throughput(conditional) / rate - 1.0) * (1.0 - slack) / slack;
             if aim <= tolerance || aim <= 1e-3 * surplus.abs() || surplus.is_nan() {
                 return surplus;
             }
@@ -68,18 +70,19 @@ fn gap(space: &Space, task: &Task, rate: f64, slack: f64, shape: &mut [f64]) -> 
 }
 
 /// Iterates the balance of a level whose neighbours are its own multiples by `decay` and 1/`decay`.
-fn settle(space: &Space, rate: f64, decay: f64, tolerance: f64, shape: &mut [f64]) {
+fn settle(space: &Space, rate: f64, decay: f64, tolerance: f64, conditional: &mut [f64]) {
     let full = space.full();
-    let mut anderson = Anderson::new(shape, 10);
+    let mut anderson = Anderson::new(conditional, 10);
     for _ in 0..100 {
         for _ in 0..3 {
-            for phase in 0..shape.len() {
-                let flow = full.inner.flow(phase, shape) + decay * space.restarts.flow(phase, shape);
-                shape[phase] = ((flow + rate / decay * shape[phase]) / (full.moving[phase] + rate)).max(super::FLOOR);
+            for phase in 0..conditional.len() {
+                let flow = full.inner.flow(phase, conditional) + decay * space.restarts.flow(phase, conditional);
+                conditional[phase] =
+                    ((flow + rate / decay * conditional[phase]) / (full.moving[phase] + rate)).max(FLOOR);
             }
-            normalise(shape);
+            normalise(conditional);
         }
-        if anderson.mix(shape) < tolerance {
+        if anderson.mix(conditional) < tolerance {
             break;
         }
     }

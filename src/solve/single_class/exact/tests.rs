@@ -1,12 +1,17 @@
 //! The ways to solve the chain against each other and against closed forms.
 
+use super::enter_planned;
 use super::lump::Lumped;
-use super::*;
+use super::plan::Plan;
+use crate::ir::single_class::Discipline;
 use crate::ir::single_class::{Arrivals, Capacity, Place, Route};
 use crate::ir::{Distribution, FigurePath, Quantile, SystemFigure, samples};
+use crate::ir::{Duration, NodeFigure, SingleClass};
 use crate::solve::Prepared;
+use crate::solve::error::Failure;
 use crate::solve::options::{Method, Unwatched};
 use crate::solve::single_class::tests::{assert_close, by, solve};
+use crate::solve::solution::{Basis, Solution};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Way {
@@ -90,10 +95,13 @@ fn with_twins(seed: u64) -> SingleClass {
     nodes.extend([7.0, 11.0, 7.0, 11.0].map(|mean| samples::delay("trip", mean)));
     let mut links = vec![(5, 0, 0.5), (5, 6, 0.5)];
     for route in network.routes.iter() {
-        let (from, to, chance) = (route.from.index(), route.to.index(), route.probability);
-        let targets = if to == 3 { vec![(3, 0.7 * chance), (5, 0.3 * chance)] } else { vec![(to, chance)] };
+        let (from, to, probability) = (route.from.index(), route.to.index(), route.probability);
+        let targets =
+            if to == 3 { vec![(3, 0.7 * probability), (5, 0.3 * probability)] } else { vec![(to, probability)] };
         let sources = if from == 4 { vec![4, 6] } else { vec![from] };
-        links.extend(sources.iter().flat_map(|&from| targets.iter().map(move |&(to, chance)| (from, to, chance))));
+        links.extend(
+            sources.iter().flat_map(|&from| targets.iter().map(move |&(to, probability)| (from, to, probability))),
+        );
     }
     links.sort_by_key(|&(from, to, _)| (from, to));
     let route =

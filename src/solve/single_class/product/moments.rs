@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::marginals::Tables;
-use super::{Product, Role};
+use super::form::{ProductForm, Role};
+use super::tables::Tables;
 use crate::solve::error::SolveError;
 
 /// The most terms to add up for the correlations: a fraction of a second.
@@ -21,17 +21,17 @@ pub struct Moments {
     pub spread: f64,
 }
 
-impl Product {
+impl ProductForm {
     /// The moments of each node, for N = `size`.
     pub fn moments(&self, size: usize) -> Result<Vec<Moments>, SolveError> {
         let tables = self.tables()?;
-        let of_station = |index: usize| {
-            let [(mean, pairs), (next_mean, next_pairs)] = match &tables.stations[index] {
-                Some(table) if !self.stations[index].is_single() => {
+        let of_factor = |index: usize| {
+            let [(mean, pairs), (next_mean, next_pairs)] = match &tables.factors[index] {
+                Some(table) if !self.factors[index].is_single() => {
                     [size - 1, size].map(|in_use| (self.tabled_mean(tables, index, in_use), table.pairs[in_use]))
                 }
                 _ => self.throughputs[1..=size].iter().fold([(0.0, 0.0); 2], |[_, (mean, pairs)], throughput| {
-                    let busy = self.stations[index].demand * throughput;
+                    let busy = self.factors[index].demand * throughput;
                     [(mean, pairs), (busy * (1.0 + mean), busy * (pairs + mean))]
                 }),
             };
@@ -40,9 +40,9 @@ impl Product {
             let variance = if variance > rounding { variance } else { 0.0 };
             Moments { mean, variance, growth, spread: next_pairs - pairs - mean * growth }
         };
-        let stations: Vec<_> = (0..self.stations.len()).map(of_station).collect();
+        let factors: Vec<_> = (0..self.factors.len()).map(of_factor).collect();
         let of_role = |role: &Role| match *role {
-            Role::Station(station) => stations[station],
+            Role::Factor(factor) => factors[factor],
             Role::Delay(delay) => {
                 let [mean, next] = [size - 1, size].map(|in_use| self.delays[delay].0 * self.throughputs[in_use]);
                 Moments { mean, variance: 0.0, growth: next - mean, spread: 0.0 }
@@ -56,17 +56,17 @@ impl Product {
     pub fn correlations(&self, pairs: &[(usize, usize)], moments: &[Moments], size: usize) -> Option<Vec<f64>> {
         let tables = self.tables().ok()?;
         let key = |&(a, b): &(usize, usize)| match (self.roles[a], self.roles[b]) {
-            (Role::Station(a), Role::Station(b)) => (a.min(b), a.max(b)),
+            (Role::Factor(a), Role::Factor(b)) => (a.min(b), a.max(b)),
             _ => unreachable!("a delay has no variance here"),
         };
         let mut keys: Vec<_> = pairs.iter().map(key).collect();
         keys.sort_unstable();
         keys.dedup();
         let (easy, hard): (Vec<_>, Vec<_>) =
-            keys.iter().partition(|&&(a, b)| self.stations[a].is_single() || self.stations[b].is_single());
+            keys.iter().partition(|&&(a, b)| self.factors[a].is_single() || self.factors[b].is_single());
         let work = |size: usize| {
             let each =
-                hard.iter().flat_map(|&(a, b)| [a, b]).map(|station| self.stations[station].work(size, self.rising));
+                hard.iter().flat_map(|&(a, b)| [a, b]).map(|factor| self.factors[factor].work(size, self.rising));
             (easy.len() * size) as f64 + each.sum::<f64>() * (hard.len() as f64 + 1.0).log2()
         };
         if work(size) > MOST_WORK {
@@ -92,20 +92,20 @@ impl Product {
         Some(pairs.iter().map(correlation).collect())
     }
 
-    fn tabled_mean(&self, tables: &Tables, station: usize, in_use: usize) -> f64 {
-        let table = tables.stations[station].as_ref().expect("all but single servers have a table");
-        let serving = self.stations[station].demand * self.throughputs[in_use];
+    fn tabled_mean(&self, tables: &Tables, factor: usize, in_use: usize) -> f64 {
+        let table = tables.factors[factor].as_ref().expect("all but single servers have a table");
+        let serving = self.factors[factor].demand * self.throughputs[in_use];
         table.excess[in_use] + table.busy.get(in_use).unwrap_or(&serving)
     }
 
     /// The mean product of two populations, of which one is at a single server.
     fn product_with_single(&self, tables: &Tables, (a, b): (usize, usize), size: usize) -> f64 {
-        let (single, other) = if self.stations[a].is_single() { (a, b) } else { (b, a) };
+        let (single, other) = if self.factors[a].is_single() { (a, b) } else { (b, a) };
         let (mut product, mut mean) = (0.0, 0.0);
         for in_use in 1..=size {
-            let busy = |station: usize| self.stations[station].demand * self.throughputs[in_use];
+            let busy = |factor: usize| self.factors[factor].demand * self.throughputs[in_use];
             product = busy(single) * (product + mean);
-            mean = if self.stations[other].is_single() {
+            mean = if self.factors[other].is_single() {
                 busy(other) * (1.0 + mean)
             } else {
                 self.tabled_mean(tables, other, in_use)
@@ -114,15 +114,15 @@ impl Product {
         product
     }
 
-    /// The mean product of the populations of each pair of stations, by the number of resources.
+    /// The mean product of the populations of each pair of factors, by the number of resources.
     fn products(&self, pairs: &[(usize, usize)], size: usize) -> FxHashMap<(usize, usize), Vec<f64>> {
         let jobs: Vec<_> = pairs.iter().map(|&(a, b)| [(a, 0), (b, usize::from(a == b))]).collect();
         let mut products = FxHashMap::default();
         self.leave_out(&jobs, size, &mut |[(a, _), (b, _)], others| {
             let count = |present: usize| present as f64;
-            let with_first = self.stations[a].convolve(others, size, self.rising, &count);
+            let with_first = self.factors[a].convolve(others, size, self.rising, &count);
             // The first term is 0, which the search for a peak must not meet.
-            let mut with_both = self.stations[b].convolve(&with_first[1..], size - 1, self.rising, &count);
+            let mut with_both = self.factors[b].convolve(&with_first[1..], size - 1, self.rising, &count);
             with_both.insert(0, with_first[0]);
             products.insert((a, b), self.shares(&with_both));
         });

@@ -1,32 +1,32 @@
 //! Open networks, in which each node is a birth-and-death queue of its own (Jackson).
 
-use super::station::{Speed, Station};
-use super::wide::Wide;
-use super::{Product, Role};
+use super::factor::{Factor, Speed};
+use super::form::{ProductForm, Role};
 use crate::solve::single_class::figures::Occupancy;
+use crate::solve::wide::Wide;
 
-impl Product {
+impl ProductForm {
     /// The arrival rate that the slowest node can take with a long queue; `None` with only delays.
     pub fn open_limit(&self) -> Option<f64> {
-        self.stations.iter().map(|station| 1.0 / station.pace(usize::MAX)).reduce(f64::min)
+        self.factors.iter().map(|factor| 1.0 / factor.ratio_at(usize::MAX)).reduce(f64::min)
     }
 
     /// Each node's occupancy with an unlimited pool. `rate` must be below the limit.
     pub fn open(&self, rate: f64) -> Vec<Occupancy> {
-        let stations: Vec<_> = self.stations.iter().map(|station| alone(station, rate)).collect();
+        let factors: Vec<_> = self.factors.iter().map(|factor| alone(factor, rate)).collect();
         let of_role = |role: &Role| match *role {
-            Role::Station(station) => stations[station],
+            Role::Factor(factor) => factors[factor],
             Role::Delay(delay) => Occupancy::of_delay((-rate * self.delays[delay].0).exp()),
         };
         self.roles.iter().map(of_role).collect()
     }
 }
 
-fn alone(station: &Station, rate: f64) -> Occupancy {
-    let (steady, servers) = (station.steady_from(), station.servers());
+fn alone(factor: &Factor, rate: f64) -> Occupancy {
+    let (steady, servers) = (factor.steady_from(), factor.servers());
     let (mut weight, mut busy, mut excess) = (Wide::ONE, Wide::ZERO, Wide::ZERO);
     for present in 1..=steady {
-        let ratio = rate * station.pace(present);
+        let ratio = rate * factor.ratio_at(present);
         weight = weight * Wide::new(ratio);
         let mut beyond = present.saturating_sub(servers) as f64;
         if present == steady {
@@ -35,7 +35,7 @@ fn alone(station: &Station, rate: f64) -> Occupancy {
         }
         busy += weight;
         excess += weight * Wide::new(beyond);
-        if matches!(station.speed, Speed::Servers(_)) && (weight / busy).value() < f64::MIN_POSITIVE {
+        if matches!(factor.speed, Speed::Servers(_)) && (weight / busy).value() < f64::MIN_POSITIVE {
             break;
         }
     }

@@ -5,50 +5,55 @@
 //! solving the saturated chain's Poisson equation on the functions n and n² of each node's
 //! population, which is exact for one resource, for one node and for delays alone.
 
-use super::assumptions::is_contended;
-use super::product::{Moments, Product};
 use crate::ir::SingleClass;
 use crate::ir::single_class::Place;
 use crate::solve::error::SolveError;
+use crate::solve::single_class::product::{Moments, ProductForm};
+use crate::solve::single_class::structure::Structure;
 use crate::solve::traffic::Traffic;
 
 /// With more pairs of a last and a first node than this, correlations are approximated.
 const MOST_RESTARTS: usize = 40_000;
+/// Gauss–Seidel looks at this many nodes and links at most, unless that allows too few or too many sweeps.
+const MOST_WORK: usize = 20_000_000;
+const FEWEST_SWEEPS: usize = 50;
+const MOST_SWEEPS: usize = 5000;
+
+/// A move from one node to another, with its probability or another weight.
+#[derive(Clone, Copy)]
+struct Link {
+    from: usize,
+    to: usize,
+    weight: f64,
+}
 
 /// A network's routes, apart by whether they touch the pool.
 struct Moves {
-    /// From, to and probability.
-    inner: Vec<(usize, usize, f64)>,
+    inner: Vec<Link>,
     first: Vec<(usize, f64)>,
-    /// The chance of going to the pool, by node.
+    /// The probability of going to the pool, by node.
     last: Vec<f64>,
 }
 
-/// The external wait over that of `lc`.
-///
-/// When waits are rare they are also short, and feel only a part of the long-run variability. The
-/// correction therefore fades with ln(load / p_wait), which is 0 at the stability limit and with one
-/// resource. The two rates of fading are fitted to exact solutions of random networks.
-pub fn correction(dispersion: f64, load: f64, p_wait: f64) -> f64 {
-    let fading = if dispersion > 1.0 { 0.08 } else { 0.17 };
-    1.0 + (dispersion - 1.0) / 2.0 / (1.0 + fading * (load / p_wait).ln().max(0.0))
+/// c² for exponential times, in its parts from n and from n².
+pub struct Dispersion {
+    pub linear: f64,
+    pub quadratic: f64,
+    /// Each node's share of one more resource. Times with another variance add growth² · (cv² − 1) / visits to c².
+    pub growths: Vec<f64>,
 }
 
-/// c² for a pool of `size`.
-pub fn dispersion(
-    network: &SingleClass,
-    traffic: &Traffic,
-    visits: &[f64],
-    product: &Product,
-    size: usize,
-) -> Result<f64, SolveError> {
-    let moments = product.moments(size)?;
-    let moves = Moves::new(network);
-    let shapes = network.nodes.iter().zip(&moments).zip(visits);
-    let shapes = shapes.filter(|((node, _), _)| !is_contended(node, Some(size)));
-    let shapes: f64 = shapes.map(|((node, at), visits)| at.growth.powi(2) * (node.timing.scv() - 1.0) / visits).sum();
-    let linear = linear_part(&moves, traffic, visits, &moments)?;
-    Ok((linear + quadratic_part(&moves, visits, product, &moments, size) + shapes).max(0.0))
+impl Dispersion {
+    /// For a pool of `size`.
+    pub fn new(network: &SingleClass, structure: &Structure, size: usize) -> Result<Self, SolveError> {
+        let product = structure.product()?;
+        let (moments, moves, visits) = (product.moments(size)?, Moves::new(network), &structure.visits);
+        Ok(Self {
+            linear: linear_part(&moves, &structure.traffic, visits, &moments)?,
+            quadratic: quadratic_part(&moves, visits, product, &moments, size),
+            growths: moments.iter().map(|node| node.growth).collect(),
+        })
+    }
 }
 
 impl Moves {
@@ -56,7 +61,7 @@ impl Moves {
         let mut moves = Self { inner: Vec::new(), first: Vec::new(), last: vec![0.0; network.nodes.len()] };
         for route in network.routes.iter().filter(|route| route.probability > 0.0) {
             match (route.from, route.to) {
-                (Place::Node(from), Place::Node(to)) => moves.inner.push((from, to, route.probability)),
+                (Place::Node(from), Place::Node(to)) => moves.inner.push(Link { from, to, weight: route.probability }),
                 (Place::Node(from), Place::Pool) => moves.last[from] = route.probability,
                 (Place::Pool, Place::Node(to)) => moves.first.push((to, route.probability)),
                 (Place::Pool, Place::Pool) => {}
@@ -66,15 +71,18 @@ impl Moves {
     }
 }
 
-/// The variance per completion of the jumps in completions + Σ worth · n, where a resource's worth
-/// is how far ahead of the average it is.
+/// The variance per completion of the jumps in completions + Σ potential · n, where a node's potential is how many more completions a resource there will make than an average one.
 fn linear_part(moves: &Moves, traffic: &Traffic, visits: &[f64], moments: &[Moments]) -> Result<f64, SolveError> {
-    let worth = traffic.totals((0..visits.len()).map(|node| moves.last[node] - moments[node].growth / visits[node]))?;
-    let inner = moves.inner.iter().map(|&(from, to, chance)| visits[from] * chance * (worth[to] - worth[from]).powi(2));
+    let potential =
+        traffic.totals((0..visits.len()).map(|node| moves.last[node] - moments[node].growth / visits[node]))?;
+    let inner = moves
+        .inner
+        .iter()
+        .map(|&Link { from, to, weight }| visits[from] * weight * (potential[to] - potential[from]).powi(2));
     // A restart is a last node and, independently, a first one, so the pairs need not be listed.
-    let start: f64 = moves.first.iter().map(|&(node, chance)| chance * worth[node]).sum();
-    let first = moves.first.iter().map(|&(node, chance)| chance * (worth[node] - start).powi(2));
-    let last = (0..visits.len()).map(|node| visits[node] * moves.last[node] * (1.0 + start - worth[node]).powi(2));
+    let start: f64 = moves.first.iter().map(|&(node, probability)| probability * potential[node]).sum();
+    let first = moves.first.iter().map(|&(node, probability)| probability * (potential[node] - start).powi(2));
+    let last = (0..visits.len()).map(|node| visits[node] * moves.last[node] * (1.0 + start - potential[node]).powi(2));
     Ok(inner.chain(first).chain(last).sum())
 }
 
@@ -83,7 +91,7 @@ fn linear_part(moves: &Moves, traffic: &Traffic, visits: &[f64], moments: &[Mome
 /// In the unknowns x = b · σ the equations read η_i x_i − Σ flow_ij ρ_ij x_j = −spread_i / σ_i. As no
 /// correlation exceeds 1 they are diagonally dominant, so Gauss–Seidel converges; it is slow only in
 /// directions that add next to nothing. The part, Σ flow_ij · Var(b_i n_i − b_j n_j), is twice x times the right side.
-fn quadratic_part(moves: &Moves, visits: &[f64], product: &Product, moments: &[Moments], size: usize) -> f64 {
+fn quadratic_part(moves: &Moves, visits: &[f64], product: &ProductForm, moments: &[Moments], size: usize) -> f64 {
     let varies = |node: usize| moments[node].variance > 0.0;
     let nodes: Vec<_> = (0..visits.len()).filter(|&node| varies(node)).collect();
     let right: Vec<_> =
@@ -92,13 +100,13 @@ fn quadratic_part(moves: &Moves, visits: &[f64], product: &Product, moments: &[M
 
     let mut unknowns = vec![0.0; visits.len()];
     let (mut part, mut at_first) = (0.0, 0.0);
-    for _ in 0..(20_000_000 / (1 + nodes.len() + coupling.links.len())).clamp(50, 5000) {
+    for _ in 0..(MOST_WORK / (1 + nodes.len() + coupling.links.len())).clamp(FEWEST_SWEEPS, MOST_SWEEPS) {
         let mut links = coupling.links.iter().peekable();
         let (mut sum, mut change) = (0.0, 0.0);
         for (&node, right) in nodes.iter().zip(&right) {
             let (to_last, to_first) = coupling.restarts.get(node).copied().unwrap_or_default();
             let mut linked = -to_last * (at_first - to_first * unknowns[node]);
-            while let Some(&(_, to, weight)) = links.next_if(|link| link.0 == node) {
+            while let Some(&Link { to, weight, .. }) = links.next_if(|link| link.from == node) {
                 linked += weight * unknowns[to];
             }
             let away = 1.0 - coupling.loops[node];
@@ -116,36 +124,36 @@ fn quadratic_part(moves: &Moves, visits: &[f64], product: &Product, moments: &[M
     part.max(0.0)
 }
 
-/// The chance of each move between nodes with a variance, times the correlation of its ends.
+/// The probability of each move between nodes with a variance, times the correlation of its ends.
 struct Coupling {
     /// Sorted by their first node.
-    links: Vec<(usize, usize, f64)>,
-    /// The chance of coming straight back, by node.
+    links: Vec<Link>,
+    /// The probability of coming straight back, by node.
     loops: Vec<f64>,
     /// Restarts that are not among the links: from i to j they weigh −`.0` of i times `.1` of j.
     restarts: Vec<(f64, f64)>,
 }
 
 impl Coupling {
-    fn new(moves: &Moves, product: &Product, moments: &[Moments], size: usize) -> Self {
+    fn new(moves: &Moves, product: &ProductForm, moments: &[Moments], size: usize) -> Self {
         let varies = |node: usize| moments[node].variance > 0.0;
         let mut loops = vec![0.0; moments.len()];
-        moves.first.iter().for_each(|&(node, chance)| loops[node] = moves.last[node] * chance);
-        moves.inner.iter().filter(|(from, to, _)| from == to).for_each(|&(node, _, chance)| loops[node] += chance);
-        let couples = |&(from, to, _): &(usize, usize, f64)| from != to && varies(from) && varies(to);
+        moves.first.iter().for_each(|&(node, probability)| loops[node] = moves.last[node] * probability);
+        moves.inner.iter().filter(|link| link.from == link.to).for_each(|link| loops[link.from] += link.weight);
+        let couples = |&Link { from, to, .. }: &Link| from != to && varies(from) && varies(to);
         let inner = || moves.inner.iter().copied().filter(couples);
 
         let last: Vec<_> = (0..moments.len()).filter(|&node| varies(node) && moves.last[node] > 0.0).collect();
         let first: Vec<_> = moves.first.iter().filter(|&&(node, _)| varies(node)).collect();
         if last.len() * first.len() <= MOST_RESTARTS {
-            let restarts = last
-                .iter()
-                .flat_map(|&from| first.iter().map(move |&&(to, chance)| (from, to, moves.last[from] * chance)));
+            let restarts = last.iter().flat_map(|&from| {
+                first.iter().map(move |&&(to, probability)| Link { from, to, weight: moves.last[from] * probability })
+            });
             let mut links: Vec<_> = inner().chain(restarts.filter(couples)).collect();
-            links.sort_by_key(|link| link.0);
-            let pairs: Vec<_> = links.iter().map(|&(from, to, _)| (from, to)).collect();
+            links.sort_by_key(|link| link.from);
+            let pairs: Vec<_> = links.iter().map(|link| (link.from, link.to)).collect();
             if let Some(correlations) = product.correlations(&pairs, moments, size) {
-                links.iter_mut().zip(correlations).for_each(|(link, correlation)| link.2 *= correlation);
+                links.iter_mut().zip(correlations).for_each(|(link, correlation)| link.weight *= correlation);
                 return Self { links, loops, restarts: Vec::new() };
             }
         }
@@ -153,14 +161,16 @@ impl Coupling {
         // Independent normal populations with a fixed sum have ρ_ij = −t_i t_j, where t² is a node's
         // share of one more resource over the share of all others.
         let total: f64 = moments.iter().map(|node| node.growth.max(0.0)).sum();
-        let tie = |node: usize| {
+        let coupling_of = |node: usize| {
             let share = moments[node].growth.max(0.0) / total;
             (share / (1.0 - share).max(1e-12)).sqrt()
         };
-        let mut restarts: Vec<_> = (0..moments.len()).map(|node| (moves.last[node] * tie(node), 0.0)).collect();
-        moves.first.iter().for_each(|&(node, chance)| restarts[node].1 = chance * tie(node));
+        let mut restarts: Vec<_> = (0..moments.len()).map(|node| (moves.last[node] * coupling_of(node), 0.0)).collect();
+        moves.first.iter().for_each(|&(node, probability)| restarts[node].1 = probability * coupling_of(node));
         Self {
-            links: inner().map(|(from, to, chance)| (from, to, -chance * tie(from) * tie(to))).collect(),
+            links: inner()
+                .map(|link| Link { weight: -link.weight * coupling_of(link.from) * coupling_of(link.to), ..link })
+                .collect(),
             loops,
             restarts,
         }

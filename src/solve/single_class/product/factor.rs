@@ -1,8 +1,7 @@
-//! A queueing node as a factor of the product form, and convolution with that factor.
+//! A queueing node as a factor f(n) of the product form, and convolution with that factor.
 
+use crate::solve::wide::Wide;
 use std::sync::Arc;
-
-use super::wide::Wide;
 
 /// Coefficients for 0, 1, 2, … resources. Those past the end are 0.
 pub type Series = Vec<Wide>;
@@ -10,8 +9,8 @@ pub type Series = Vec<Wide>;
 /// A term this far below the largest cannot change a sum of doubles.
 pub const NEGLIGIBLE: f64 = 1e-20;
 
-/// All nodes with one demand and one capacity.
-pub struct Station {
+/// The factor of all nodes with one demand and one capacity.
+pub struct Factor {
     /// Seconds of work per customer.
     pub demand: f64,
     pub speed: Speed,
@@ -23,13 +22,13 @@ pub struct Station {
 pub enum Speed {
     Servers(usize),
     /// At least two entries, of which the last two differ. `rising`: none is below the one before.
-    Listed {
+    LoadDependent {
         speeds: Arc<[f64]>,
         rising: bool,
     },
 }
 
-impl Station {
+impl Factor {
     pub fn is_single(&self) -> bool {
         matches!(self.speed, Speed::Servers(1))
     }
@@ -38,7 +37,7 @@ impl Station {
     pub fn servers(&self) -> usize {
         match self.speed {
             Speed::Servers(servers) => servers,
-            Speed::Listed { .. } => 1,
+            Speed::LoadDependent { .. } => 1,
         }
     }
 
@@ -46,36 +45,36 @@ impl Station {
     pub fn steady_from(&self) -> usize {
         match &self.speed {
             Speed::Servers(servers) => *servers,
-            Speed::Listed { speeds, .. } => speeds.len(),
+            Speed::LoadDependent { speeds, .. } => speeds.len(),
         }
     }
 
     pub fn is_rising(&self) -> bool {
-        !matches!(self.speed, Speed::Listed { rising: false, .. })
+        !matches!(self.speed, Speed::LoadDependent { rising: false, .. })
     }
 
     /// f(n) / f(n − 1): the time per customer with `present` resources here.
-    pub fn pace(&self, present: usize) -> f64 {
+    pub fn ratio_at(&self, present: usize) -> f64 {
         let present = present.min(self.steady_from());
         match &self.speed {
             Speed::Servers(_) => self.demand / present as f64,
-            Speed::Listed { speeds, .. } => self.demand / speeds[present - 1],
+            Speed::LoadDependent { speeds, .. } => self.demand / speeds[present - 1],
         }
     }
 
-    /// Roughly how many terms one convolution adds up.
+    /// Roughly how many terms one convolution adds up. `peaked` is as in [`Self::convolve`].
     pub fn work(&self, size: usize, peaked: bool) -> f64 {
         let head = self.steady_from().min(size) as f64;
         size as f64 * if peaked { head.min(20.0 * head.sqrt()) } else { head }
     }
 
     /// Replaces `series` by its convolution with f, up to `size` resources.
-    pub fn join(&self, series: &mut Series, size: usize, peaked: bool) {
+    pub fn multiply(&self, series: &mut Series, size: usize, peaked: bool) {
         if self.is_single() {
             series.resize(size + 1, Wide::ZERO);
-            let (pace, mut last) = (Wide::new(self.demand), Wide::ZERO);
+            let (ratio, mut last) = (Wide::new(self.demand), Wide::ZERO);
             for term in series {
-                last = *term + pace * last;
+                last = *term + ratio * last;
                 *term = last;
             }
         } else {
@@ -92,15 +91,15 @@ impl Station {
     pub fn convolve(&self, series: &[Wide], size: usize, peaked: bool, weight: &dyn Fn(usize) -> f64) -> Series {
         let steady = self.steady_from().min(size + 1);
         let mut head = Vec::with_capacity(steady);
-        let mut factor = Wide::ONE;
+        let mut value = Wide::ONE;
         for present in 0..steady {
-            head.push(factor * Wide::new(weight(present)));
-            factor = factor * Wide::new(self.pace(present + 1));
+            head.push(value * Wide::new(weight(present)));
+            value = value * Wide::new(self.ratio_at(present + 1));
         }
         let skipped = (0..steady).take_while(|&present| weight(present) == 0.0).count();
         let [first, second, third] = [0, 1, 2].map(|more| weight(steady + more));
         let differences = [first, second - first, third - 2.0 * second + first].map(Wide::new);
-        let pace = Wide::new(self.pace(steady));
+        let ratio = Wide::new(self.ratio_at(steady));
         let mut tails = [Wide::ZERO; 3];
         let mut peak = skipped;
         let sum_at = |total: usize| {
@@ -121,11 +120,11 @@ impl Station {
             }
             if total >= steady {
                 if third > first {
-                    tails[2] = pace * (tails[2] + tails[1]);
-                    tails[1] = pace * (tails[1] + tails[0]);
+                    tails[2] = ratio * (tails[2] + tails[1]);
+                    tails[1] = ratio * (tails[1] + tails[0]);
                     sum += differences[1] * tails[1] + differences[2] * tails[2];
                 }
-                tails[0] = pace * tails[0] + series.get(total - steady).map_or(Wide::ZERO, |&term| factor * term);
+                tails[0] = ratio * tails[0] + series.get(total - steady).map_or(Wide::ZERO, |&term| value * term);
                 sum += differences[0] * tails[0];
             }
             sum
