@@ -2,6 +2,7 @@
 
 mod anderson;
 mod error;
+mod explore;
 mod formulas;
 mod given;
 mod limit;

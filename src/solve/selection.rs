@@ -1,6 +1,7 @@
 //! Choosing among the methods for a general model, and running them.
 
 use super::error::{Failure, SolveError};
+use super::explore::{self, Budget};
 use super::formulas::{self, SingleQueue};
 use super::message::Message;
 use super::multiclass::merged::Merged;
@@ -11,7 +12,7 @@ use super::multiclass::view::{Multiclass, Population};
 use super::options::{Engine, Method, Monitor, Options};
 use super::solution::{Evidence, Figure, Solution};
 use super::{limit, measures};
-use crate::ir::{FigurePath, Model, Scope, SingleClass, SystemFigure, Unsupported};
+use crate::ir::{FigurePath, Model, NodeFigure, Scope, SingleClass, SystemFigure, Unsupported};
 
 /// `auto` takes the exact product form if it is expected within this many seconds.
 const QUICK: f64 = 2.0;
@@ -48,7 +49,7 @@ impl<'a> Selection<'a> {
         match self.product_form().filter(|_| !asks_for_spread) {
             Some(product_form) if is_quick(&product_form) => Method::ProductForm,
             Some(product_form) if product_form.suits_linearizer() => Method::Refined,
-            _ if self.queue.is_some() => Method::Exact,
+            _ if self.queue.is_some() || explore::seconds(self.model, Budget::Quick).is_some() => Method::Exact,
             _ => Method::Sim,
         }
     }
@@ -63,6 +64,10 @@ impl<'a> Selection<'a> {
             None if self.merged().is_some() => vec![Method::Lc, Method::Refined],
             None => Vec::new(),
         };
+        let has_exact = methods.contains(&Method::Exact) || methods.contains(&Method::ProductForm);
+        if !has_exact && explore::seconds(self.model, Budget::Full).is_some() {
+            methods.push(Method::Exact);
+        }
         methods.push(Method::Sim);
         methods
     }
@@ -70,7 +75,7 @@ impl<'a> Selection<'a> {
     /// Roughly how many seconds an exact solution would take; `None` if there is none within reach.
     pub fn exact_cost(&self) -> Option<f64> {
         let by_formula = self.queue.as_ref().map(|_| 0.0);
-        by_formula.or_else(|| self.product_form()?.seconds())
+        by_formula.or_else(|| self.product_form()?.seconds()).or_else(|| explore::seconds(self.model, Budget::Full))
     }
 
     /// The most customers a second that the model can serve, where a formula gives it.
@@ -124,10 +129,23 @@ impl<'a> Selection<'a> {
         if by_product_form.as_ref().is_some_and(|solution| is_complete(self.model, solution)) {
             return Ok(by_product_form);
         }
-        if let Some(solution) = self.by_formula().or(by_product_form).or_else(|| self.overloaded(Method::Exact)) {
-            return Ok(Some(solution));
+        let known = self.by_formula().or(by_product_form).or_else(|| self.overloaded(Method::Exact));
+        self.completed(known, Budget::Quick, monitor)
+    }
+
+    /// Adds what the Markov chain gives to a solution that is missing, or that lacks some figures.
+    fn completed(
+        &self,
+        known: Option<Solution>,
+        budget: Budget,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Solution>, SolveError> {
+        if known.as_ref().is_some_and(|known| is_complete(self.model, known)) {
+            return Ok(known);
         }
-        Ok(None)
+        let Some(mut explored) = unless_refused(explore::solve(self.model, budget, monitor))? else { return Ok(known) };
+        known.iter().flat_map(Solution::figures).for_each(|(key, figure)| explored.set(key, figure));
+        Ok(if is_complete(self.model, &explored) { Some(explored) } else { known.or(Some(explored)) })
     }
 
     fn exact(&self, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
@@ -136,7 +154,10 @@ impl<'a> Selection<'a> {
             (None, Some(product_form)) => Some(self.finished(product_form.solve(monitor)?)?),
             (None, None) => self.overloaded(Method::Exact),
         };
-        known.ok_or_else(|| self.refusal(Method::Exact))
+        match known {
+            Some(_) => self.completed(known, Budget::Full, monitor)?.ok_or_else(|| self.refusal(Method::Exact)),
+            None => explore::solve(self.model, Budget::Full, monitor),
+        }
     }
 
     fn approximate(&self, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
@@ -182,7 +203,8 @@ impl<'a> Selection<'a> {
         let overload = overload::find(self.model, self.flows)?;
         let mut solution = Solution::of(self.model, method);
         let rate: f64 = self.flows.rates.iter().sum();
-        limit::enter(self.model, self.limit().map(|limit| limit.times(1.0 / rate)), &mut solution);
+        let max_load = self.limit().map(|limit| limit.times(1.0 / rate)).or_else(|| explore::max_load(self.model));
+        limit::enter(self.model, max_load, &mut solution);
         solution.stable = false;
         solution.evidence = Evidence::Exact;
         solution.trust = format!(
@@ -241,8 +263,13 @@ pub fn is_complete(model: &Model, solution: &Solution) -> bool {
         model.scopes().all(|scope| !is_part(&scope)) || model.scopes().filter(is_part).any(has_response)
     };
     let has_measures = (0..model.measures.len()).all(|index| solution.get(FigurePath::Measure(index)).is_some());
+    let has_node_times = (0..model.nodes.len()).all(|node| {
+        solution.get((node, NodeFigure::Response)).is_some()
+            || solution.value((node, NodeFigure::Throughput)) == Some(0.0)
+    });
     !solution.stable
-        || (solution.get(SystemFigure::Response).is_some()
+        || (has_node_times
+            && solution.get(SystemFigure::Response).is_some()
             && in_some(|scope| scope.class.is_some())
             && in_some(|scope| scope.step.is_some())
             && has_measures

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::error::{Failure, SolveError};
+use super::explore::{self, Budget};
 use super::formulas::SingleQueue;
 use super::multiclass::traffic::Flows;
 use super::options::{Engine, Method, Monitor, Options};
@@ -149,16 +150,34 @@ fn solve_single_class(
             return in_general(&Options { method, ..options.clone() });
         }
     }
+    if options.method == Method::Auto
+        && !model.probabilities.is_empty()
+        && choice::choose(network) == Method::Sim
+        && let Some(explored) = quickly_explored(model, monitor)
+    {
+        return Ok(explored);
+    }
     let mut solution = match prepared.solve(network, options, monitor) {
         Err(error) if options.method == Method::Exact && error.kind == Failure::NotApplicable => {
             return in_general(options);
         }
         result => result?,
     };
+    if options.method == Method::Exact
+        && !is_complete(model, &solution)
+        && let Some(explored) = quickly_explored(model, monitor)
+    {
+        return Ok(explored);
+    }
     for &figure in PoolFigure::ALL {
         solution.set((PoolId(0), figure), solution.get(pool_alias(figure)));
     }
     Ok(solution)
+}
+
+/// The solution of the general Markov chain, if that is small and answers all that is asked.
+fn quickly_explored(model: &Model, monitor: &dyn Monitor) -> Option<Solution> {
+    explore::solve(model, Budget::Quick, monitor).ok().filter(|solution| is_complete(model, solution))
 }
 
 /// A single queue's formula, if it answers all that is asked where `method` would not be exact.
