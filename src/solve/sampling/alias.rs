@@ -24,6 +24,13 @@ struct Cell<T> {
     alias: T,
 }
 
+impl AliasTable {
+    /// Whether it has only one outcome.
+    pub fn is_certain(self) -> bool {
+        self.count == 1
+    }
+}
+
 impl<T> Default for AliasTables<T> {
     fn default() -> Self {
         Self { cells: Vec::new() }

@@ -42,7 +42,8 @@ impl Limit {
             }
             None => (None, f64::INFINITY),
         })?;
-        let mut limit = limit.filter(|_| matches!(ending, Ending::Precise | Ending::Spent)).ok_or(ending.failure())?;
+        let mut limit =
+            limit.filter(|_| matches!(ending, Ending::Precise | Ending::Spent)).ok_or(ending.failure(plan))?;
         limit.simulation.converged = ending == Ending::Precise;
         Ok(limit)
     }

@@ -15,7 +15,7 @@ const EFFORT: f64 = 1.2e9;
 /// No run for a precision is shorter than this, since the intervals of short runs are too narrow.
 const LEAST_EFFORT: f64 = 1.2e6;
 /// The same for a verdict, which leaves a wider margin.
-const LEAST_VERDICT_EFFORT: f64 = 1e5;
+const LEAST_VERDICT_EFFORT: f64 = 2.5e4;
 /// The replications are brought level after this much.
 const LAP_EFFORT: f64 = 3e7;
 /// A number of customers that would take more than this, some days, is refused.
@@ -93,7 +93,7 @@ pub fn warm_up(relaxation: f64, population: f64) -> f64 {
 }
 
 impl Workload {
-    fn warm_up(&self) -> f64 {
+    pub fn warm_up(&self) -> f64 {
         warm_up(self.relaxation, self.population)
     }
 
@@ -132,7 +132,7 @@ impl Plan {
         if all * workload.bytes > MEMORY_LIMIT {
             let message =
                 format!("simulating {} resources at once would take too much memory", count(workload.population));
-            return Err(SolveError::new(Failure::TooLarge, message, quick_method()));
+            return Err(SolveError::new(Failure::TooLarge, message, advice(workload.engine)));
         }
 
         let cap_in_customers = workload.customers(cap(options));
@@ -176,7 +176,7 @@ impl Plan {
             count(self.warm_up as f64)
         );
         let customers = needed * self.replications as f64;
-        let mut help = quick_method();
+        let mut help = advice(self.workload.engine);
         if customers < self.workload.customers(MOST_EFFORT) {
             help = help.text("; ").option("customers", format!("{customers:.0}"));
             help = help.text(" runs it anyway, for as long as that takes");
@@ -186,8 +186,13 @@ impl Plan {
 }
 
 /// The advice for a model that is beyond simulation.
-pub fn quick_method() -> Message {
-    Message::default().option("method", "refined").text(" answers at once")
+pub fn advice(engine: Engine) -> Message {
+    match engine {
+        Engine::General => "a smaller or more lightly loaded model is quicker".into(),
+        Engine::Auto | Engine::Event | Engine::Vector => {
+            Message::default().option("method", "refined").text(" answers at once")
+        }
+    }
 }
 
 fn check_customers(workload: &Workload, asked: Option<f64>) -> Result<(), SolveError> {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rayon::prelude::*;
 
 use super::batches::Batches;
-use super::plan::{Plan, quick_method};
+use super::plan::{Plan, advice};
 use super::regression::{Rows, corrections};
 use super::replicator::Replicator;
 use super::sample::{Replication, Sample};
@@ -44,15 +44,15 @@ pub enum Ending {
 pub struct Run<'a> {
     plan: &'a Plan,
     monitor: &'a dyn Monitor,
-    workers: Vec<Worker>,
+    workers: Vec<Worker<'a>>,
     /// Customers of the warm-up that each replication has served.
     warmed: u64,
     /// Customers served in the present activity, for reports of progress.
     progress: AtomicU64,
 }
 
-struct Worker {
-    replicator: Box<dyn Replicator>,
+struct Worker<'a> {
+    replicator: Box<dyn Replicator + 'a>,
     events: u64,
     /// Present after the warm-up, if there are control variates.
     batches: Option<Batches>,
@@ -60,12 +60,12 @@ struct Worker {
 
 impl Ending {
     /// The error of a run that ended this way before it had measured anything.
-    pub fn failure(self) -> SolveError {
+    pub fn failure(self, plan: &Plan) -> SolveError {
         if self == Self::Interrupted {
             return SolveError::interrupted();
         }
         let message = "the simulation reached its cap on effort before it had served enough customers to measure";
-        SolveError::new(Failure::NotConverged, message, quick_method())
+        SolveError::new(Failure::NotConverged, message, advice(plan.workload.engine))
     }
 }
 
@@ -87,7 +87,7 @@ impl Plan {
 
 impl<'a> Run<'a> {
     /// The replicators hold the plan's replications in equal shares.
-    pub fn new(replicators: Vec<Box<dyn Replicator>>, plan: &'a Plan, monitor: &'a dyn Monitor) -> Self {
+    pub fn new(replicators: Vec<Box<dyn Replicator + 'a>>, plan: &'a Plan, monitor: &'a dyn Monitor) -> Self {
         let workers = replicators.into_iter().map(|replicator| Worker { replicator, events: 0, batches: None });
         Self { plan, monitor, workers: workers.collect(), warmed: 0, progress: AtomicU64::new(0) }
     }
@@ -112,7 +112,7 @@ impl<'a> Run<'a> {
     fn warm_up(&mut self, customers: &[u64]) -> Result<(), SolveError> {
         self.clear();
         let expected = self.plan.warm_up as f64 * self.plan.replications as f64;
-        self.serve(customers, "warming up", expected)?.map_or(Ok(()), |ending| Err(ending.failure()))
+        self.serve(customers, "warming up", expected)?.map_or(Ok(()), |ending| Err(ending.failure(self.plan)))
     }
 
     fn clear(&mut self) {
@@ -146,7 +146,7 @@ impl<'a> Run<'a> {
                 stopped = self.serve(&customers, activity, expected)?;
                 served = next;
             }
-            let sample = self.sample().ok_or_else(|| stopped.unwrap_or(Ending::Stuck).failure())?;
+            let sample = self.sample().ok_or_else(|| stopped.unwrap_or(Ending::Stuck).failure(plan))?;
             let (outcome, shortfall) = judge(&sample);
             let finished =
                 if shortfall <= 1.0 { Some(Ending::Precise) } else { (served >= plan.most).then_some(Ending::Spent) };

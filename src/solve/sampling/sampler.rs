@@ -71,6 +71,20 @@ impl Sampler {
         }
     }
 
+    pub fn is_constant(&self) -> bool {
+        matches!(self, Self::Constant(_))
+    }
+
+    /// The same times as many calls of [`Self::draw`] give, but faster for the common distributions.
+    #[inline]
+    pub fn fill<'a>(&self, times: impl Iterator<Item = &'a mut f64>, random: &mut Random) {
+        match *self {
+            Self::Exponential { mean } => times.for_each(|time| *time = mean * random.exponential()),
+            Self::Gamma(ref gamma) => times.for_each(|time| *time = gamma.draw(random)),
+            _ => times.for_each(|time| *time = self.draw_any(random)),
+        }
+    }
+
     #[inline(never)]
     fn draw_any(&self, random: &mut Random) -> f64 {
         match *self {
@@ -131,7 +145,7 @@ impl Gamma {
         Self { d, c: 1.0 / (9.0 * d).sqrt(), scale: mean * (d / shape), shrink }
     }
 
-    #[inline]
+    #[inline(always)]
     fn draw(&self, random: &mut Random) -> f64 {
         let time = loop {
             let x = random.normal();

@@ -3,11 +3,15 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::SingleClass;
 use crate::ir::single_class::{Arrivals, Capacity, Node, Shape};
+use crate::ir::{Distribution, SingleClass};
+use crate::solve::sampling::tails::working_scv;
+use crate::solve::stability::is_clockwork;
 
-/// A node that holds less than this share of the resources is not waited for.
+/// The warm-up does not wait for a node that holds less than this share of the resources.
 const NEGLIGIBLE: f64 = 1e-3;
+/// The highest load assumed for a model that is known to be stable, but whose limit is not known.
+const HIGHEST_GUESSED_LOAD: f64 = 0.95;
 
 pub struct Dynamics {
     /// Customers served per second.
@@ -18,12 +22,12 @@ pub struct Dynamics {
     pub load: f64,
     /// Arrivals, visits and returns for each customer served.
     pub events: f64,
-    /// The customers served while the state forgets its past by a factor of e.
-    pub memory: f64,
+    /// The relaxation time: the customers served while the state forgets its past by a factor of e.
+    pub relaxation: f64,
     pub slowest: Cause,
 }
 
-/// What makes the memory as long as it is.
+/// What makes the relaxation time as long as it is.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Cause {
     Filling,
@@ -35,7 +39,21 @@ pub enum Cause {
     Queue(usize, f64),
 }
 
-/// One node as a queue of its own, under a given throughput of customers.
+/// The largest of some values, and its cause.
+struct Largest {
+    value: f64,
+    cause: Cause,
+}
+
+impl Largest {
+    fn consider(&mut self, value: f64, cause: Cause) {
+        if value > self.value {
+            *self = Self { value, cause };
+        }
+    }
+}
+
+/// One node as an open queue of its own, in a network of `size` resources.
 struct Queue<'a> {
     node: &'a Node,
     visits: f64,
@@ -67,10 +85,33 @@ impl Queue<'_> {
     }
 }
 
+fn queues<'a>(network: &'a SingleClass, visits: &[f64], size: Option<usize>) -> Vec<Queue<'a>> {
+    let size = size.unwrap_or(usize::MAX);
+    network.nodes.iter().zip(visits).map(|(node, &visits)| Queue { node, visits, size }).collect()
+}
+
 /// The most customers per second that the busiest node can serve, however many resources there are.
 pub fn bottleneck(network: &SingleClass, visits: &[f64]) -> f64 {
-    let queues = network.nodes.iter().zip(visits).map(|(node, &visits)| Queue { node, visits, size: usize::MAX });
-    queues.map(|queue| queue.capacity()).fold(f64::INFINITY, f64::min)
+    queues(network, visits, None).iter().map(Queue::capacity).fold(f64::INFINITY, f64::min)
+}
+
+/// The nodes at which a queue can form, the busiest first.
+pub fn busiest_queues(network: &SingleClass, visits: &[f64]) -> Vec<usize> {
+    let capacities: Vec<f64> = queues(network, visits, network.pool.size).iter().map(Queue::capacity).collect();
+    let mut nodes: Vec<usize> = (0..capacities.len()).filter(|&node| capacities[node].is_finite()).collect();
+    nodes.sort_by(|&a, &b| capacities[a].total_cmp(&capacities[b]));
+    nodes
+}
+
+/// The distributions of the services and of the gaps between arrivals.
+pub fn distributions(network: &SingleClass) -> impl Iterator<Item = &Distribution> {
+    let gap = if let Arrivals::Stream { gap, .. } = &network.arrivals { Some(gap) } else { None };
+    network.nodes.iter().map(|node| &node.timing).chain(gap)
+}
+
+/// The mean residual life of a time over its mean, but at least the 1 of an exponential time.
+pub fn residual_factor(distribution: &Distribution) -> f64 {
+    ((1.0 + working_scv(distribution)) / 2.0).max(1.0)
 }
 
 /// The shortest and the longest mean time, at any speed, of a service or a gap between arrivals.
@@ -91,78 +132,99 @@ pub fn time_range(network: &SingleClass) -> (f64, f64) {
     times.chain(gap).fold((f64::INFINITY, 0.0), widen)
 }
 
-/// The relaxation of a queue with Poisson arrivals and exponential service, in customers.
-fn relaxation(load: f64) -> f64 {
+/// The relaxation time of an M/M/1 queue, in customers.
+fn queue_relaxation(load: f64) -> f64 {
     load / ((1.0 - load.sqrt()) * (1.0 - load.sqrt()))
 }
 
 impl Dynamics {
     /// `limit` is the most that the network can serve, if that is known.
     pub fn new(network: &SingleClass, visits: &[f64], limit: Option<f64>) -> Self {
-        let size = network.pool.size.unwrap_or(usize::MAX);
-        let queues: Vec<_> =
-            network.nodes.iter().zip(visits).map(|(node, &visits)| Queue { node, visits, size }).collect();
-        let (rate, burstiness) = match &network.arrivals {
-            Arrivals::Stream { rate, gap } => (*rate, gap.scv()),
-            Arrivals::Saturated => (f64::INFINITY, 0.0),
-        };
-        let inner = network.pool.size.map_or(rate, |size| rate.min(saturated(&queues, size as f64)));
-        let throughput = limit.map_or(inner, |limit| limit.min(rate));
+        let queues = queues(network, visits, network.pool.size);
+        let size = network.pool.size.map_or(f64::INFINITY, |size| size as f64);
+        let rate = if let Arrivals::Stream { rate, .. } = network.arrivals { rate } else { f64::INFINITY };
+        let rough_limit = network.pool.size.map(|_| saturated(&queues, size));
+        let limit = limit.or(match network.shape() {
+            Shape::SemiOpen { backlog: None, .. } => rough_limit.map(|rough| rough.max(rate / HIGHEST_GUESSED_LOAD)),
+            Shape::SemiOpen { .. } | Shape::Open { .. } | Shape::Closed { .. } => rough_limit,
+        });
         let load = if rate.is_finite() { limit.map_or(0.0, |limit| rate / limit) } else { 0.0 };
-        let size = size as f64;
-        let population = queues.iter().map(|queue| queue.population(inner)).sum::<f64>().min(size);
+        let events = visits.iter().sum::<f64>() + 1.0 + if rate.is_finite() { load.max(1.0) } else { 0.0 };
+        let throughput = limit.map_or(rate, |limit| limit.min(rate));
+        let mut dynamics = Self { throughput, population: 0.0, load, events, relaxation: 0.0, slowest: Cause::Filling };
 
-        // In a finite pool the busiest node holds whatever the others leave, and has no memory of its own.
+        if is_clockwork(network) && (network.pool.backlog.is_none() || load <= 1.0) {
+            // Nobody waits, even at a load of 1, so the network has settled once it is full.
+            dynamics.population = queues.iter().map(|queue| rate * queue.visits * queue.time()).sum();
+            dynamics.relaxation = 1.0 + dynamics.population;
+        } else {
+            let inner_throughput = rough_limit.map_or(rate, |rough| rough.min(rate));
+            dynamics.population = queues.iter().map(|queue| queue.population(inner_throughput)).sum::<f64>().min(size);
+            let longest = dynamics.longest_relaxation(network, &queues, inner_throughput);
+            (dynamics.relaxation, dynamics.slowest) = (longest.value, longest.cause);
+        }
+        dynamics
+    }
+
+    /// Whether the run is long because the network, or one of its queues, is close to its limit.
+    pub fn is_slowed_by_load(&self) -> bool {
+        matches!(self.slowest, Cause::Load | Cause::Queue(..))
+    }
+
+    /// The slowest of the filling of the network, each node's services and queue, and the external queue.
+    /// `inner_throughput` is one at which the nodes, taken as open queues, are stable.
+    fn longest_relaxation(&self, network: &SingleClass, queues: &[Queue], inner_throughput: f64) -> Largest {
+        let size = network.pool.size.map_or(f64::INFINITY, |size| size as f64);
+        let (is_closed, burstiness) = match &network.arrivals {
+            Arrivals::Stream { gap, .. } => (false, working_scv(gap)),
+            Arrivals::Saturated => (true, 0.0),
+        };
+        // In a finite pool the busiest node holds whatever the others leave, and has no relaxation of its own.
         let busiest = (0..queues.len()).min_by(|&a, &b| queues[a].capacity().total_cmp(&queues[b].capacity()));
-        let rest = busiest.filter(|_| network.pool.size.is_some());
+        let holds_the_rest = busiest.filter(|_| network.pool.size.is_some());
         let work: f64 = queues.iter().map(|queue| queue.visits * queue.time()).sum();
-        let mut memory = (1.0 + population, Cause::Filling);
-        let mut consider =
-            |customers: f64, cause| memory = if customers > memory.0 { (customers, cause) } else { memory };
-        let usual = usual_variability(network, burstiness);
-        let mut variability = (burstiness.max(usual), Cause::Bursts);
+        let least_scv = least_scv(network);
+
+        let mut longest = Largest { value: 1.0 + self.population, cause: Cause::Filling };
+        // How variable the input of the external queue is, where an M/M/1 queue's is 1.
+        let mut variability = Largest { value: burstiness.max(least_scv), cause: Cause::Bursts };
         for (index, queue) in queues.iter().enumerate() {
-            if queue.population(inner) < NEGLIGIBLE * population.min(1.0) {
+            if queue.population(inner_throughput) < NEGLIGIBLE * self.population.min(1.0) {
                 continue;
             }
-            let spread = ((1.0 + queue.node.timing.scv()) / 2.0).max(1.0);
-            let noise = if spread > 1.0 { spread } else { usual };
-            let share = (queue.visits * queue.time() / work).max(inner / queue.capacity());
-            let own_variability = share * share * noise / queue.visits.min(1.0);
-            if own_variability > variability.0 {
-                variability = (own_variability, Cause::Times(index));
-            }
-            consider(throughput * queue.time() * spread, Cause::Times(index));
-            if Some(index) != rest {
-                let own = inner / queue.capacity();
-                let mixing = (relaxation(own) * noise.max(burstiness)).min(size * size / 8.0);
+            let (residual, load) = (residual_factor(&queue.node.timing), inner_throughput / queue.capacity());
+            let noise = if residual > 1.0 { residual } else { least_scv };
+            let share = (queue.visits * queue.time() / work).max(load);
+            variability.consider(share * share * noise / queue.visits.min(1.0), Cause::Times(index));
+            longest.consider(self.throughput * queue.time() * residual, Cause::Times(index));
+            if Some(index) != holds_the_rest {
+                // A random walk crosses a finite range in a time that goes with the square of its length.
+                let mixing = (queue_relaxation(load) * noise.max(burstiness)).min(size * size / 8.0);
                 // A closed network starts with its resources at the wrong nodes.
-                let draining = if rate.is_finite() { 0.0 } else { (size * own / (1.0 - own)).min(size * size) / 4.0 };
-                let cause = if spread > relaxation(own) { Cause::Times(index) } else { Cause::Queue(index, own) };
-                consider((mixing + draining) / queue.visits.min(1.0), cause);
+                let draining = if is_closed { (size * load / (1.0 - load)).min(size * size) / 4.0 } else { 0.0 };
+                let cause =
+                    if residual > queue_relaxation(load) { Cause::Times(index) } else { Cause::Queue(index, load) };
+                longest.consider((mixing + draining) / queue.visits.min(1.0), cause);
             }
         }
         if let Shape::SemiOpen { backlog, .. } = network.shape() {
             let room = backlog.map_or(f64::INFINITY, |backlog| backlog as f64 + size);
-            let filling = if load > 1.0 { room / (load - 1.0) / 2.0 } else { 0.0 };
-            let customers = (relaxation(load) * variability.0 + filling).min(room * room / 4.0);
-            let causes = [(filling, Cause::Filling), (relaxation(load), Cause::Load), variability];
-            consider(
-                customers,
-                causes.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Cause::Load, |most| most.1),
-            );
+            let filling = if self.load > 1.0 { room / (self.load - 1.0) / 2.0 } else { 0.0 };
+            let external = (queue_relaxation(self.load) * variability.value + filling).min(room * room / 4.0);
+            variability.consider(queue_relaxation(self.load), Cause::Load);
+            variability.consider(filling, Cause::Filling);
+            longest.consider(external, variability.cause);
         }
-        consider(burstiness, Cause::Bursts);
-        let events = visits.iter().sum::<f64>() + 1.0 + if rate.is_finite() { load.max(1.0) } else { 0.0 };
-        Self { throughput, population, load, events, memory: memory.0, slowest: memory.1 }
+        longest.consider(burstiness, Cause::Bursts);
+        longest
     }
 }
 
 /// The squared coefficient of variation that every queue is taken to feel at least: 1, unless the routes
 /// never branch and all times are more regular than exponential ones.
-fn usual_variability(network: &SingleClass, arrivals: f64) -> f64 {
+fn least_scv(network: &SingleClass) -> f64 {
     let branches = network.routes.iter().any(|route| route.probability > 0.0 && route.probability < 1.0);
-    let most = network.nodes.iter().map(|node| node.timing.scv()).fold(arrivals, f64::max);
+    let most = distributions(network).map(working_scv).fold(0.0, f64::max);
     if branches { 1.0 } else { most.clamp(f64::MIN_POSITIVE, 1.0) }
 }
 

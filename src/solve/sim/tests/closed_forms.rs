@@ -1,8 +1,6 @@
 //! Each discipline and shape against a formula or another method.
 
 use super::*;
-use crate::ir::Operation;
-use crate::solve::{Method, solve};
 
 #[test]
 fn m_g_1_waits_as_pollaczek_and_khinchine_say() {
@@ -11,14 +9,17 @@ fn m_g_1_waits_as_pollaczek_and_khinchine_say() {
         Distribution::Lognormal { mean: 10.0, cv: 0.5 },
         Distribution::Gamma { mean: 10.0, cv: 1.5 },
         Distribution::empirical([0.0, 5.0, 25.0].into()),
+        Distribution::Weibull { scale: 20.0 / std::f64::consts::PI.sqrt(), shape: 2.0 },
+        Distribution::Pareto { scale: 8.0, shape: 5.0 },
+        Distribution::Discrete { values: [4.0, 19.0].into(), probabilities: [0.6, 0.4].into() },
     ] {
         let wait = 5.0 * (1.0 + timing.scv());
         let lone = samples::ring(0.05, 1, vec![queue(Discipline::Fcfs, 1, timing.clone())]);
         assert_near(&run(&lone, Engine::Auto), SystemFigure::ExternalWait, wait);
         // The same queue inside the network, and again at a node that keeps a virtual time.
         assert_near(&run(&open(lone), Engine::Auto), (0, NodeFigure::Wait), wait);
-        let paced = samples::node("a", Discipline::Fcfs, Capacity::Speedup([2.0].into()), timing.with_mean(20.0));
-        let solution = run(&with_passages(open(samples::ring(0.05, 1, vec![paced])), &[0]), Engine::Auto);
+        let faster = samples::node("a", Discipline::Fcfs, Capacity::Speedup([2.0].into()), timing.with_mean(20.0));
+        let solution = run(&with_passages(open(samples::ring(0.05, 1, vec![faster])), &[0]), Engine::Auto);
         assert_near(&solution, (0, NodeFigure::Wait), wait);
         assert_near(&solution, (0, NodeFigure::Utilization), 0.5);
         assert_near(&solution, FigurePath::Passage(0), wait);
@@ -91,6 +92,36 @@ fn quantiles_of_m_m_1_are_exponential() {
 }
 
 #[test]
+fn probabilities_of_m_m_1_are_exponential() {
+    let mut network = with_passages(samples::ring(0.05, 1, vec![samples::fcfs("a", 10.0, 1)]), &[0]);
+    let beyond = (-1f64).exp();
+    let cases = [
+        (Duration::Response, Operation::LessOrEqual, 20.0, 1.0 - beyond),
+        (Duration::Passage(1), Operation::GreaterOrEqual, 20.0, beyond),
+        (Duration::ExternalWait, Operation::Greater, 20.0, beyond / 2.0),
+        (Duration::ExternalWait, Operation::LessOrEqual, 0.0, 0.5),
+    ];
+    for (of, comparison, threshold, _) in cases {
+        network = with_probability(network, of, comparison, threshold);
+    }
+    let solution = run(&network, Engine::Auto);
+    for (index, (.., expected)) in cases.into_iter().enumerate() {
+        assert_near(&solution, FigurePath::Probability(index), expected);
+    }
+    assert!(refusal(&network, Engine::Vector).message.contains("`probability`"));
+}
+
+#[test]
+fn a_constant_time_at_a_threshold_is_on_the_side_that_the_comparison_says() {
+    let mut network = open(constant(samples::ring(1.0, 1, vec![samples::delay("a", 0.1), samples::delay("b", 0.2)])));
+    for comparison in [Operation::Less, Operation::LessOrEqual, Operation::Greater, Operation::GreaterOrEqual] {
+        network = with_probability(network, Duration::Response, comparison, 0.3);
+    }
+    let solution = run(&network, Engine::Auto);
+    assert_eq!([0, 1, 2, 3].map(|index| solution.value(FigurePath::Probability(index)).unwrap()), [0.0, 1.0, 0.0, 1.0]);
+}
+
+#[test]
 fn a_quantile_on_a_jump_spans_it() {
     let node = samples::node("a", Discipline::Delay, Capacity::Unlimited, Distribution::empirical([1.0, 5.0].into()));
     let network = with_quantile(open(samples::ring(1.0, 1, vec![node])), Duration::Response, 0.5);
@@ -142,10 +173,10 @@ fn solved() -> impl Iterator<Item = (SingleClass, Solution)> {
         network.pool.backlog = [None, None, Some(0), Some(3), None][seed as usize % 5];
         if seed % 5 != 0 {
             network.arrivals = Arrivals::poisson(1.0);
-            let limit = Prepared::new(&network).unwrap().limit(network.pool.size);
+            let limit = product_form_limit(&network);
             network.arrivals = Arrivals::poisson(limit.map_or(0.1, |limit| 0.7 * limit.value));
         }
-        let exact = solve(&network, &Options { method: Method::Exact, ..Options::default() }, &Unwatched).unwrap();
+        let exact = solve_by(Method::Exact, &network);
         (network, exact)
     })
 }
@@ -157,7 +188,7 @@ fn intervals_hold_the_exact_figures_95_times_in_100() {
         for (seed, (network, exact)) in (0..).zip(solved()) {
             let options = Options { engine, seed, precision: 0.05, ..Options::default() };
             let solution = watched(&network, &options, &Unwatched).unwrap();
-            for path in paths(&network) {
+            for path in paths(&network).filter(|&path| path != SystemFigure::MaxLoad.into()) {
                 assert_eq!(solution.get(path).is_some(), exact.get(path).is_some(), "{path:?} of network {seed}");
                 let Some((figure, expected)) = solution.get(path).zip(exact.value(path)) else { continue };
                 let rounded = Figure { half_width: figure.half_width.map(|width| width + 1e-7 * expected), ..figure };

@@ -6,8 +6,8 @@ use crate::solve::Failure;
 
 #[test]
 fn nanoseconds_are_measured_beside_decades() {
-    let paced = samples::node("c", Discipline::Ps, Capacity::Servers(1), Distribution::Exponential { mean: 2e-9 });
-    let nodes = vec![samples::fcfs("a", 1e-9, 1), samples::fcfs("b", 1e9, 1), paced];
+    let shared = samples::node("c", Discipline::Ps, Capacity::Servers(1), Distribution::Exponential { mean: 2e-9 });
+    let nodes = vec![samples::fcfs("a", 1e-9, 1), samples::fcfs("b", 1e9, 1), shared];
     let network = with_passages(open(samples::ring(5e-10, 1, nodes)), &[0]);
     for engine in ENGINES {
         let solution = run(&network, engine);
@@ -35,9 +35,25 @@ fn a_line_with_constant_times_runs_at_any_load() {
     assert_near(&solution, SystemFigure::Response, 1.5 - 1e-6);
 }
 
-fn with_detour(chance: f64, mean: f64) -> SingleClass {
+#[test]
+fn constant_arrivals_and_times_at_a_load_of_exactly_1_never_wait() {
+    for (gap, size) in [(1.0, 2), (0.1, 2), (0.7, 5), (3600.0 / 468.0, 2)] {
+        let line = constant(samples::ring(1.0, size, vec![samples::fcfs("a", gap, 1), samples::delay("b", gap)]));
+        let line = arriving(line, Distribution::Deterministic { mean: gap });
+        let solution =
+            super::super::simulate(&line, &[1.0; 2], Some(Figure::exact(1.0 / gap)), &Options::default(), &Unwatched)
+                .unwrap();
+        assert!(solution.stable && solution.simulation.unwrap().converged);
+        assert_eq!(solution.value(SystemFigure::PWait), Some(0.0), "{gap}");
+        assert_near(&solution, SystemFigure::Response, 2.0 * gap);
+        assert_near(&solution, (0, NodeFigure::Utilization), 1.0);
+    }
+}
+
+fn with_detour(probability: f64, mean: f64) -> SingleClass {
     let nodes = vec![samples::fcfs("a", 1.0, 1), samples::fcfs("rare", mean, 1)];
-    let routes = [("pool", "a", 1.0), ("a", "rare", chance), ("a", "pool", 1.0 - chance), ("rare", "pool", 1.0)];
+    let routes =
+        [("pool", "a", 1.0), ("a", "rare", probability), ("a", "pool", 1.0 - probability), ("rare", "pool", 1.0)];
     samples::network(0.5, 1, nodes, &routes)
 }
 

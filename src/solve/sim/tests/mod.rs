@@ -1,27 +1,44 @@
 //! The simulator against answers found another way, and at the edges of what it can do.
 
 mod closed_forms;
+mod control_variates;
+mod decisions;
 mod extremes;
 mod runs;
+mod tails;
 
 use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node};
 use crate::ir::{
-    Distribution, Duration, FigurePath, Measure, NodeFigure, Passage, Quantile, SingleClass, SystemFigure, Term, Until,
-    samples,
+    Distribution, Duration, FigurePath, Measure, Model, NodeFigure, Operation, Passage, Probability, Quantile,
+    SingleClass, SystemFigure, Term, Until, samples,
 };
-use crate::solve::{Engine, Figure, Monitor, Options, Prepared, Solution, SolveError, Unwatched};
+use crate::solve::{Engine, Figure, Method, Monitor, Options, Solution, SolveError, Solver, Unwatched, traffic};
 
 /// A lower cap, so that the tests that reach it are quick.
-const EFFORT: f64 = 3e7;
+const EFFORT: f64 = 0.025;
 const ENGINES: [Engine; 2] = [Engine::Event, Engine::Vector];
 
 fn watched(network: &SingleClass, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
-    let prepared = Prepared::new(network).unwrap();
-    super::simulate_within(EFFORT, network, prepared.visits(), prepared.limit(network.pool.size), options, monitor)
+    let options = Options { effort: EFFORT * options.effort, ..options.clone() };
+    super::simulate(network, &traffic::visits(network).unwrap(), product_form_limit(network), &options, monitor)
+}
+
+fn product_form_limit(network: &SingleClass) -> Option<Figure> {
+    Solver::new(&Model::from(network)).unwrap().limit(network.pool.size)
+}
+
+/// Solves a network as the front ends do.
+fn solve_by(method: Method, network: &SingleClass) -> Solution {
+    let (model, options) = (Model::from(network), Options { method, effort: EFFORT, ..Options::default() });
+    Solver::new(&model).unwrap().solve(&model, &options, &Unwatched).unwrap()
+}
+
+fn run_with(network: &SingleClass, options: Options) -> Solution {
+    watched(network, &options, &Unwatched).unwrap()
 }
 
 fn run(network: &SingleClass, engine: Engine) -> Solution {
-    watched(network, &Options { engine, ..Options::default() }, &Unwatched).unwrap()
+    run_with(network, Options { engine, ..Options::default() })
 }
 
 fn refusal(network: &SingleClass, engine: Engine) -> SolveError {
@@ -56,6 +73,12 @@ fn with_passages(mut network: SingleClass, targets: &[usize]) -> SingleClass {
 
 fn with_quantile(mut network: SingleClass, of: Duration, level: f64) -> SingleClass {
     network.quantiles = network.quantiles.iter().copied().chain([Quantile { of, level }]).collect();
+    network
+}
+
+fn with_probability(mut network: SingleClass, of: Duration, comparison: Operation, threshold: f64) -> SingleClass {
+    let added = Probability { of, comparison, threshold };
+    network.probabilities = network.probabilities.iter().copied().chain([added]).collect();
     network
 }
 

@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::*;
-use crate::solve::sim::saturated_throughput;
-use crate::solve::{Basis, Failure};
+use crate::solve::sim::{saturated_throughput, simulate};
+use crate::solve::{Basis, Evidence, Failure};
 
 fn light() -> SingleClass {
     samples::warehouse(0.05, 10)
@@ -99,7 +99,7 @@ fn auto_takes_the_vector_engine_where_it_can() {
 fn stability_with_constant_times_is_measured() {
     let warehouse =
         |size| arriving(constant(samples::warehouse(0.13, size)), Distribution::Deterministic { mean: 1.0 / 0.13 });
-    assert!(Prepared::new(&warehouse(17)).unwrap().limit(Some(17)).unwrap().value < 0.13);
+    assert!(product_form_limit(&warehouse(17)).unwrap().value < 0.13);
     let enough = run(&warehouse(17), Engine::Auto);
     assert!(enough.stable && enough.value(SystemFigure::ExternalWait).unwrap() < 20.0);
 
@@ -115,8 +115,9 @@ fn a_rate_at_the_limit_is_too_close_to_call() {
     let node = queue(Discipline::Fcfs, 2, Distribution::Uniform { low: 1.0, high: 3.0 });
     let network = samples::ring(1.0, 2, vec![node]);
     let limit = Some(Figure::new(1.0, Basis::Approximate));
-    let solution =
-        super::super::simulate_within(EFFORT, &network, &[1.0], limit, &Options::default(), &Unwatched).unwrap();
+    let options = Options { effort: EFFORT, ..Options::default() };
+    let solution = simulate(&network, &[1.0], limit, &options, &Unwatched).unwrap();
+    assert_eq!(solution.evidence, Evidence::Undecided);
     assert_warns(&solution, "too close to call");
     assert_near(&solution, SystemFigure::MaxArrivalRate, 1.0);
     assert_eq!(solution.get(SystemFigure::ExternalWait), None);
@@ -126,9 +127,9 @@ fn a_rate_at_the_limit_is_too_close_to_call() {
 fn the_measured_limit_is_that_of_the_product_form() {
     for size in [17, 60, 1_000_000] {
         let network = samples::warehouse(0.13, size);
-        let prepared = Prepared::new(&network).unwrap();
-        let measured = saturated_throughput(&network, prepared.visits(), &Options::default(), &Unwatched).unwrap();
-        let exact = prepared.limit(Some(size)).unwrap().value;
+        let visits = traffic::visits(&network).unwrap();
+        let measured = saturated_throughput(&network, &visits, &Options::default(), &Unwatched).unwrap();
+        let exact = product_form_limit(&network).unwrap().value;
         assert!(holds(measured, exact, 2.0) && measured.half_width.unwrap() < 0.02 * exact, "{size}: {measured:?}");
     }
 }

@@ -4,30 +4,28 @@
 //! state weighs its mean duration, the inverse of the total rate, which is exact for averages and less
 //! noisy. Neighbouring states are so alike that only every few are looked at.
 
-use super::lanes::{LANES, Lanes, Row};
-use super::program::{DRAWS, Post, Program};
+use super::controls::Drifts;
+use super::lanes::{LANES, Lanes, Part, Row};
+use super::program::{DRAWS, Program};
 
 /// Advances every lane. Each of `looks` is a look at the state, followed by that many steps.
 pub type Kernel = fn(&Program, &mut State, &[u8]);
 
 /// Rows by position. Sums are single floats, which the caller empties before they lose digits.
-#[derive(Clone)]
 pub struct State {
     /// The words of xoshiro128+.
     pub random: [Row; 4],
     pub balance: Row,
     /// Customers still to serve, as integers. A lane with none stands still.
     pub left: Row,
-    pub nodes: Vec<NodeState>,
+    /// The resources at each node.
+    pub counts: Vec<Row>,
+    /// The rate of events at each node and those before it.
+    pub rates: Vec<Row>,
     pub node_areas: Vec<NodeAreas>,
     pub areas: Areas,
-}
-
-#[derive(Clone, Default)]
-pub struct NodeState {
-    pub count: Row,
-    /// The rates of this node and those before it.
-    rates: Row,
+    /// Present with control variates.
+    pub drifts: Option<Drifts>,
 }
 
 /// Integrals over time.
@@ -58,41 +56,6 @@ fn draw<L: Lanes>([a, b, c, d]: &mut [L; 4]) -> L {
     bits.shift_right(1)
 }
 
-#[inline(always)]
-fn speed<L: Lanes>(post: &Post, count: L) -> L {
-    let serving = count.min(L::of(post.full));
-    match &post.speeds {
-        None => serving,
-        Some(speeds) => serving.float_to_int().look_up(speeds),
-    }
-}
-
-/// The lanes of a row that start at this one.
-#[derive(Clone, Copy)]
-struct Part(usize);
-
-impl Part {
-    #[inline(always)]
-    fn get<L: Lanes>(self, row: &Row) -> L {
-        L::load(&row.0[self.0 % (LANES / L::WIDTH) * L::WIDTH..])
-    }
-
-    #[inline(always)]
-    fn set<L: Lanes>(self, row: &mut Row, value: L) {
-        value.store(&mut row.0[self.0 % (LANES / L::WIDTH) * L::WIDTH..]);
-    }
-
-    #[inline(always)]
-    fn add<L: Lanes>(self, row: &mut Row, amount: L) {
-        self.set(row, amount.add(self.get(row)));
-    }
-
-    #[inline(always)]
-    fn add_where<L: Lanes>(self, row: &mut Row, mask: L::Mask, amount: L) {
-        self.set(row, self.get::<L>(row).add_where(mask, amount));
-    }
-}
-
 impl State {
     #[inline(always)]
     pub fn run<L: Lanes>(&mut self, program: &Program, looks: &[u8]) {
@@ -107,7 +70,7 @@ impl State {
         let mut random: [L; 4] = [part.get(a), part.get(b), part.get(c), part.get(d)];
         let (mut balance, mut left): (L, L) = (part.get(&self.balance), part.get(&self.left));
         let (zero, one) = (L::of(0.0), L::of(1.0));
-        let (pool, nowhere) = (L::splat(program.posts.len() as u32), L::splat(u32::MAX));
+        let (pool, nowhere) = (L::splat(program.positions.len() as u32), L::splat(u32::MAX));
         let mut total = self.shift(program, part, nowhere, nowhere);
         for &steps in looks {
             self.look(program, part, balance, L::select(zero.int_less(left), one.div(total), zero));
@@ -115,8 +78,8 @@ impl State {
                 // Strictly below the total even after rounding, so that no event of rate 0 is picked.
                 let point = draw(&mut random).int_to_float().mul(L::of((1.0 - f32::EPSILON) / DRAWS as f32)).mul(total);
                 let mut from = pool;
-                for node in &self.nodes {
-                    from = from.count_down(point.less(part.get(&node.rates)));
+                for rates in &self.rates {
+                    from = from.count_down(point.less(part.get(rates)));
                 }
 
                 let mut to = from.look_up(&program.targets);
@@ -156,12 +119,12 @@ impl State {
     #[inline(always)]
     fn shift<L: Lanes>(&mut self, program: &Program, part: Part, from: L, to: L) -> L {
         let (mut rates, mut here) = (L::of(0.0), L::splat(0));
-        for (node, post) in self.nodes.iter_mut().zip(&program.posts) {
-            let count: L = part.get(&node.count);
+        for ((counts, running_rates), position) in self.counts.iter_mut().zip(&mut self.rates).zip(&program.positions) {
+            let count: L = part.get(counts);
             let count = count.add_where(from.int_equal(here), L::of(-1.0)).add_where(to.int_equal(here), L::of(1.0));
-            rates = rates.add(speed(post, count).mul(L::of(post.rate)));
-            part.set(&mut node.count, count);
-            part.set(&mut node.rates, rates);
+            rates = rates.add(position.speed(count).mul(L::of(position.rate)));
+            part.set(counts, count);
+            part.set(running_rates, rates);
             here = here.int_add(L::splat(1));
         }
         rates.add(L::of(program.arrival_rate))
@@ -171,10 +134,10 @@ impl State {
     #[inline(always)]
     fn look<L: Lanes>(&mut self, program: &Program, part: Part, balance: L, time: L) {
         let zero = L::of(0.0);
-        for ((node, areas), post) in self.nodes.iter().zip(&mut self.node_areas).zip(&program.posts) {
-            let count: L = part.get(&node.count);
+        for ((counts, areas), position) in self.counts.iter().zip(&mut self.node_areas).zip(&program.positions) {
+            let count: L = part.get(counts);
             part.add(&mut areas.count, count.mul(time));
-            part.add(&mut areas.speed, speed(post, count).mul(time));
+            part.add(&mut areas.speed, position.speed(count).mul(time));
             part.add_where(&mut areas.occupied, zero.less(count), time);
         }
         let areas = &mut self.areas;
@@ -184,5 +147,8 @@ impl State {
         part.add_where(&mut areas.none_free, balance.less(L::of(0.5)), time);
         part.add_where(&mut areas.any_waiting, balance.less(zero), time);
         part.add_where(&mut areas.full, balance.less(L::of(program.lowest + 0.5)), time);
+        if let Some(drifts) = &mut self.drifts {
+            drifts.look(program, part, &self.counts, balance, time);
+        }
     }
 }

@@ -5,10 +5,10 @@
 
 use std::array::from_fn;
 
-/// Replications in a batch.
+/// Replications in a block.
 pub const LANES: usize = 32;
 
-/// One 32-bit value for each replication of a batch.
+/// One 32-bit value for each replication of a block.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(align(64))]
 pub struct Row(pub [u32; LANES]);
@@ -88,6 +88,32 @@ pub trait Lanes: Copy {
     #[inline(always)]
     fn of(value: f32) -> Self {
         Self::splat(value.to_bits())
+    }
+}
+
+/// Which of the registers that make up a row.
+#[derive(Clone, Copy)]
+pub struct Part(pub usize);
+
+impl Part {
+    #[inline(always)]
+    pub fn get<L: Lanes>(self, row: &Row) -> L {
+        L::load(&row.0[self.0 % (LANES / L::WIDTH) * L::WIDTH..])
+    }
+
+    #[inline(always)]
+    pub fn set<L: Lanes>(self, row: &mut Row, value: L) {
+        value.store(&mut row.0[self.0 % (LANES / L::WIDTH) * L::WIDTH..]);
+    }
+
+    #[inline(always)]
+    pub fn add<L: Lanes>(self, row: &mut Row, amount: L) {
+        self.set(row, amount.add(self.get(row)));
+    }
+
+    #[inline(always)]
+    pub fn add_where<L: Lanes>(self, row: &mut Row, mask: L::Mask, amount: L) {
+        self.set(row, self.get::<L>(row).add_where(mask, amount));
     }
 }
 

@@ -1,10 +1,11 @@
 //! The network as the vector kernel reads it, and which models can be put that way.
 
-use super::lanes::Table;
+use super::lanes::{Lanes, Table};
 use crate::ir::single_class::{Arrivals, Capacity, Node, Place, Route, Shape};
 use crate::ir::{Passage, SingleClass};
+use crate::solve::error::{Failure, SolveError};
+use crate::solve::message::Message;
 use crate::solve::sim::dynamics::time_range;
-use crate::solve::{Failure, SolveError};
 
 /// Beyond this many nodes a step, which looks at every one, is far slower than an event.
 const MOST_NODES: usize = 1000;
@@ -14,12 +15,18 @@ const MOST_SPEEDS: usize = 1 << 24;
 const MOST_SPREAD: f64 = 1e20;
 /// A draw has 31 bits.
 pub const DRAWS: f64 = (1u64 << 31) as f64;
+/// The cost of a step whatever the model, and of each node or level of branches that it looks at.
+const STEP_COST: f64 = 0.05;
+const NODE_COST: f64 = 0.007;
+/// A table of this many entries no longer fits the registers, and a look-up in it costs as much as so many nodes.
+const LONG_TABLE: usize = 32;
+const GATHER_NODES: f64 = 6.0;
 
 /// Positions number the nodes from the least visited up, since a float picks most finely near 0.
 /// The pool comes last.
 pub struct Program {
     pub network: SingleClass,
-    pub posts: Vec<Post>,
+    pub positions: Vec<Position>,
     /// The unit of time, in seconds.
     pub unit: f64,
     pub arrival_rate: f32,
@@ -38,8 +45,10 @@ pub struct Program {
     pub approaches: Vec<Vec<usize>>,
 }
 
-pub struct Post {
+/// A node as the kernel reads it.
+pub struct Position {
     pub node: usize,
+    /// Services in a unit of time, at speed 1.
     pub rate: f32,
     /// The count beyond which the speed stays the same.
     pub full: f32,
@@ -47,11 +56,21 @@ pub struct Post {
     pub speeds: Option<Table>,
 }
 
+/// The cost of one lane's step where an event of the event engine costs 1. It is that of AVX-512 on
+/// every processor, so that the choice of engine does not depend on one.
+pub fn step_cost(network: &SingleClass) -> f64 {
+    let nodes = network.nodes.len();
+    let widest = (0..nodes).map(|node| network.routes_from(Place::Node(node)).len()).max().unwrap_or(1);
+    let look_up = if nodes < LONG_TABLE { 1.0 } else { GATHER_NODES };
+    STEP_COST + NODE_COST * (nodes as f64 + look_up * widest as f64)
+}
+
 /// Refuses a model that counts alone cannot simulate.
 pub fn check(network: &SingleClass) -> Result<(), SolveError> {
     let refuse = |reason: String| {
         let message = format!("the vector engine cannot run this model: {reason}");
-        Err(SolveError::new(Failure::NotApplicable, message, "`--engine event` runs every model"))
+        let help = Message::default().option("engine", "event").text(" runs it");
+        Err(SolveError::new(Failure::NotApplicable, message, help))
     };
     if matches!(&network.arrivals, Arrivals::Stream { gap, .. } if !gap.is_exponential()) {
         return refuse("its arrivals are not a Poisson stream".into());
@@ -61,6 +80,9 @@ pub fn check(network: &SingleClass) -> Result<(), SolveError> {
     }
     if !network.quantiles.is_empty() {
         return refuse("a quantile needs the times of single customers, and it keeps only counts".into());
+    }
+    if !network.probabilities.is_empty() {
+        return refuse("`probability` needs the times of single customers, and it keeps only counts".into());
     }
     if network.nodes.len() > MOST_NODES {
         return refuse(format!("it has more than {MOST_NODES} nodes"));
@@ -118,17 +140,17 @@ impl Program {
             }
         };
         let mut entry_branches = branches(network.routes_from(Place::Pool), &position);
-        let forks: Vec<_> =
+        let tables: Vec<_> =
             order.iter().map(|&node| branches(network.routes_from(Place::Node(node)), &position)).collect();
         // The pool's position is looked up too, and its result is not used.
         let level = |level: usize, part: fn((u32, u32)) -> u32| {
             let never = (i32::MAX as u32, 0);
-            Table::new(forks.iter().map(|fork| fork.get(level).copied().unwrap_or(never)).chain([never]).map(part))
+            Table::new(tables.iter().map(|table| table.get(level).copied().unwrap_or(never)).chain([never]).map(part))
         };
-        let levels = forks.iter().map(Vec::len).max().unwrap_or(1);
+        let levels = tables.iter().map(Vec::len).max().unwrap_or(1);
         Self {
             network: network.clone(),
-            posts: order.iter().map(|&index| Post::new(index, &network.nodes[index], unit)).collect(),
+            positions: order.iter().map(|&index| Position::new(index, &network.nodes[index], unit)).collect(),
             unit,
             arrival_rate: (rate * unit) as f32,
             lowest,
@@ -142,7 +164,7 @@ impl Program {
     }
 }
 
-impl Post {
+impl Position {
     fn new(index: usize, node: &Node, unit: f64) -> Self {
         let (full, speeds) = match &node.capacity {
             Capacity::Unlimited => (f32::MAX, None),
@@ -153,6 +175,15 @@ impl Post {
             }
         };
         Self { node: index, rate: (unit / node.timing.mean()) as f32, full, speeds }
+    }
+
+    #[inline(always)]
+    pub fn speed<L: Lanes>(&self, count: L) -> L {
+        let serving = count.min(L::of(self.full));
+        match &self.speeds {
+            None => serving,
+            Some(speeds) => serving.float_to_int().look_up(speeds),
+        }
     }
 }
 

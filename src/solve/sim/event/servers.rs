@@ -6,13 +6,13 @@ use std::collections::BinaryHeap;
 use crate::ir::single_class::{Capacity, Discipline, Node};
 
 /// Several servers and one queue, first come first served.
-pub struct Bank {
+pub struct MultiServer {
     servers: usize,
     /// When each server that was ever needed comes free.
     free_at: BinaryHeap<Reverse<u64>>,
 }
 
-impl Bank {
+impl MultiServer {
     pub fn new(node: &Node) -> Self {
         let servers = if let Capacity::Servers(servers) = node.capacity { servers } else { 1 };
         Self { servers, free_at: BinaryHeap::new() }
@@ -33,6 +33,12 @@ impl Bank {
         0.0
     }
 
+    /// When the next server comes free; long ago if one was never needed.
+    pub fn next_free(&self) -> f64 {
+        let first = self.free_at.peek().filter(|_| self.free_at.len() == self.servers);
+        first.map_or(f64::NEG_INFINITY, |first| f64::from_bits(first.0))
+    }
+
     pub fn shift(&mut self, origin: f64) {
         let mut times = std::mem::take(&mut self.free_at).into_vec();
         times.iter_mut().for_each(|time| time.0 = (f64::from_bits(time.0) - origin).max(0.0).to_bits());
@@ -40,31 +46,32 @@ impl Bank {
     }
 }
 
-/// A node whose pace changes as resources come and go: processor sharing, or `speedup`.
+/// A node whose speed changes as resources come and go: processor sharing, or `speedup`.
 ///
 /// It keeps a virtual time, the work done so far for a resource in service. Each resource leaves at a
-/// virtual time that is fixed on arrival, so a change of pace moves only the next departure.
+/// virtual time that is fixed on arrival, so a change of speed moves only the next departure.
 #[derive(Default)]
-pub struct Station {
+pub struct LoadDependent {
     /// Virtual departure times, and whose they are.
     present: BinaryHeap<Reverse<(u64, u32)>>,
     progress: f64,
-    pace: f64,
+    /// The work done per second for each resource in service.
+    speed: f64,
     /// The real time at which `progress` holds.
     updated: f64,
     /// The latest virtual departure time, which a queue's next service starts from.
     last: f64,
 }
 
-impl Station {
-    /// Moves on to `now`, and gives the time that the station was occupied meanwhile.
+impl LoadDependent {
+    /// Moves on to `now`, and gives the time that the node was occupied meanwhile.
     pub fn advance(&mut self, now: f64) -> f64 {
         let passed = (now - std::mem::replace(&mut self.updated, now)).max(0.0);
         if self.present.is_empty() {
             (self.progress, self.last) = (0.0, 0.0);
             return 0.0;
         }
-        self.progress += passed * self.pace;
+        self.progress += passed * self.speed;
         passed
     }
 
@@ -75,19 +82,23 @@ impl Station {
             _ => self.progress + work,
         };
         self.present.push(Reverse((self.last.to_bits(), resource as u32)));
-        self.set_pace(node);
+        self.set_speed(node);
     }
 
     /// Removes the resource that is done.
     pub fn leave(&mut self, node: &Node) {
         self.present.pop();
-        self.set_pace(node);
+        self.set_speed(node);
     }
 
-    fn set_pace(&mut self, node: &Node) {
+    fn set_speed(&mut self, node: &Node) {
         let present = self.present.len();
         let sharing = if node.discipline == Discipline::Fcfs { 1 } else { present.max(1) };
-        self.pace = node.speed(present) / sharing as f64;
+        self.speed = node.speed(present) / sharing as f64;
+    }
+
+    pub fn population(&self) -> usize {
+        self.present.len()
     }
 
     /// The resource that leaves next.
@@ -98,7 +109,7 @@ impl Station {
     /// That resource, and when it leaves if nobody else comes.
     pub fn departure(&self) -> Option<(usize, f64)> {
         let &Reverse((done_at, resource)) = self.present.peek()?;
-        Some((resource as usize, self.updated + (f64::from_bits(done_at) - self.progress).max(0.0) / self.pace))
+        Some((resource as usize, self.updated + (f64::from_bits(done_at) - self.progress).max(0.0) / self.speed))
     }
 
     pub fn shift(&mut self, origin: f64) {

@@ -12,14 +12,14 @@ pub const NEVER: f64 = f64::INFINITY;
 /// The top of the tree has a fixed size, so that it is replayed without a loop.
 const LEAST_ROOM: usize = 32;
 
-pub struct Agenda {
+pub struct EventList {
     /// The time of each resource's event. The length is a power of two.
     times: Vec<f64>,
     /// The root is at 1, and the leaves fill the second half.
     keys: Vec<u64>,
 }
 
-impl Agenda {
+impl EventList {
     pub fn new() -> Self {
         Self { times: vec![NEVER; LEAST_ROOM], keys: vec![NEVER.to_bits(); 2 * LEAST_ROOM] }
     }
