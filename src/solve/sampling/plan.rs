@@ -161,6 +161,15 @@ impl Plan {
         })
     }
 
+    /// The plan for only watching the warm-up, at the same cost. Queues that are filling vary so much that a few
+    /// replications could never prove a miss.
+    pub fn for_watching(&self) -> Self {
+        let wanted = PAIRED_REPLICATIONS.clamp(self.replications, *self.workload.replications.end());
+        let replications =
+            if wanted as f64 * self.workload.bytes <= MEMORY_BUDGET { wanted } else { self.replications };
+        Self { replications, warm_up: self.warm_up / (replications / self.replications) as u64, ..self.clone() }
+    }
+
     /// Why the run could not warm up within its cap, if so. `reason` says what makes the relaxation slow.
     pub fn refusal(&self, reason: &str) -> Option<SolveError> {
         if self.settled >= LEAST_SETTLED {

@@ -13,6 +13,7 @@ const NEGLIGIBLE: f64 = 1e-3;
 /// The highest load assumed for a model that is known to be stable, but whose limit is not known.
 const HIGHEST_GUESSED_LOAD: f64 = 0.95;
 
+#[derive(Clone, Copy)]
 pub struct Dynamics {
     /// Customers served per second.
     pub throughput: f64,

@@ -85,6 +85,11 @@ impl<'a> Setup<'a> {
         Ok(Self { network, visits, dynamics, plan: Plan::new(&workload, &options)?, options })
     }
 
+    /// The same network, planned for only watching its warm-up.
+    pub fn for_watching(&self) -> Self {
+        Self { plan: self.plan.for_watching(), options: self.options.clone(), ..*self }
+    }
+
     /// Why the run could not warm up within its cap, if so.
     pub fn refusal(&self) -> Option<SolveError> {
         self.plan.refusal(&cause(self.network, &self.dynamics))

@@ -13,6 +13,7 @@ use crate::solve::options::{Engine, Goal, Method, Monitor, Options};
 use crate::solve::sampling::experiment;
 use crate::solve::sampling::formulas::Formulas;
 use crate::solve::sampling::limit::Limit;
+use crate::solve::sampling::plan::PAIRED_REPLICATIONS;
 use crate::solve::sampling::streams::Purpose;
 use crate::solve::solution::{Basis, Evidence, Figure, Solution};
 
@@ -141,8 +142,9 @@ impl Job<'_> {
     }
 
     fn rule_out(&self, setup: &Setup, given: &Solution) -> Result<Option<Solution>, SolveError> {
+        let setup = setup.for_watching();
         let (run, formulas) = (setup.run(Purpose::Figures, self.monitor), self.formulas());
-        experiment::rule_out(run, &formulas, self.options, |sample| estimate(setup, sample, &formulas, given))
+        experiment::rule_out(run, &formulas, self.options, |sample| estimate(&setup, sample, &formulas, given))
     }
 
     /// Adds the measured figures of a stable model to the `given` ones.
@@ -152,16 +154,23 @@ impl Job<'_> {
         }
         let dynamics = Dynamics::new(self.network, self.visits, limit.map(|limit| limit.value));
         let setup = Setup::new(self.network, self.visits, dynamics, self.options)?;
-        match setup.refusal() {
+        let refusal = setup.refusal();
+        // Only the load is a matter of design. Whatever else makes the run slow will do so at every size.
+        let is_near_limit = self.options.goal == Goal::Decision && dynamics.is_slowed_by_load();
+        if is_near_limit
+            && (refusal.is_some() || setup.plan.replications < PAIRED_REPLICATIONS)
+            && let Some(missed) = self.rule_out(&setup, &given)?
+        {
+            return Ok(missed);
+        }
+        match refusal {
             None => {
                 let (run, formulas) = (setup.run(Purpose::Figures, self.monitor), self.formulas());
                 experiment::conduct(run, &formulas, self.options, |sample| estimate(&setup, sample, &formulas, &given))
             }
-            // Only the load is a matter of design. Whatever else makes the run slow will do so at every size.
-            Some(refusal) if self.options.goal == Goal::Decision && setup.dynamics.is_slowed_by_load() => {
-                let missed = self.rule_out(&setup, &given)?;
+            Some(refusal) if is_near_limit => {
                 given.warn(refusal.message);
-                Ok(missed.unwrap_or(given))
+                Ok(given)
             }
             Some(refusal) => Err(refusal),
         }
