@@ -152,6 +152,9 @@ fn display_unit(value: &lower::Value) -> Option<DisplayUnit> {
         lower::Value::Number(quantity) => Some(quantity.reading()),
         lower::Value::Timing(timing) => Some(DisplayUnit { dimension: Dimension::TIME, unit: timing.1 }),
         lower::Value::List(_) | lower::Value::Range { .. } => display_unit(&value.entries().next()?),
+        lower::Value::ByClass(_) | lower::Value::Schedule(_) => {
+            display_unit(Some(value.sample()).filter(|own| !own.varies())?)
+        }
         lower::Value::Bool(_) | lower::Value::Text(..) => None,
     }
 }

@@ -52,7 +52,9 @@ impl Value {
             lower::Value::List(_) | lower::Value::Range { .. } => {
                 Self::List(value.entries().map(|entry| Self::of(&entry)).collect())
             }
-            lower::Value::Timing(_) => Self::Expression(value.to_string()),
+            lower::Value::Timing(_) | lower::Value::ByClass(_) | lower::Value::Schedule(_) => {
+                Self::Expression(value.to_string())
+            }
         }
     }
 

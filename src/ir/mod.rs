@@ -5,6 +5,7 @@
 //! it; and every node that routes of positive probability reach has such a way back to the pool.
 
 mod chain;
+mod combined;
 mod distribution;
 mod feature;
 mod figure;
@@ -14,6 +15,7 @@ mod routing;
 #[cfg(test)]
 pub mod samples;
 pub mod single_class;
+mod survival;
 mod term;
 mod varying;
 

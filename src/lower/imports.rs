@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use super::Question;
 use crate::source::{
     Code, Diagnostic, Diagnostics, FileId, Loader, Origin, Sources, Span, decode, describe_io_error, limits, stdlib,
     wording,
@@ -12,17 +11,34 @@ use crate::source::{
 use crate::syntax::ast::{Import, Kind, Statement};
 use crate::syntax::parse;
 
+/// The file that is compiled, as opposed to those it imports.
+pub const MAIN: FileId = 0;
+
+/// An expression from the command line, compiled as if it stood in the main file.
+#[derive(Debug, Clone)]
+pub enum Question {
+    Require(String),
+    /// A measure that is worked out but not reported, and the option that asks for it.
+    Probe {
+        option: &'static str,
+        expression: String,
+    },
+}
+
 #[derive(Default)]
 pub struct Module {
     pub statements: Vec<Statement>,
     /// The file that each import found, by the span of its target.
     pub imports: FxHashMap<Span, FileId>,
-    pub is_question: bool,
     /// Its position among the questions, if it is one.
     pub question: Option<usize>,
 }
 
 impl Module {
+    pub fn is_question(&self) -> bool {
+        self.question.is_some()
+    }
+
     pub fn is_library(&self) -> bool {
         let offers = |statement: &Statement| match &statement.kind {
             Kind::Layout(_) | Kind::Let(_) => true,
@@ -73,7 +89,6 @@ pub fn load_modules(
             Question::Probe { option, expression } => (*option, format!("measure {} = {expression};", &option[2..])),
         };
         let file = importer.add(None, Origin::Text(option.into()), text);
-        importer.modules[file].is_question = true;
         importer.modules[file].question = Some(index);
     }
     (importer.sources, importer.modules)
@@ -128,7 +143,7 @@ impl Importer<'_> {
         }
         let text = match &origin {
             Origin::Path(path) => self.read(path.clone(), import)?,
-            _ => embedded.to_owned(),
+            Origin::Std(_) | Origin::Text(_) => embedded.to_owned(),
         };
         Ok(self.add(identity, origin, text))
     }

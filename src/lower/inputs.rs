@@ -2,13 +2,23 @@
 
 use rustc_hash::FxHashMap;
 
-use super::imports::Module;
-use super::names::{SymbolId, SymbolKind, Symbols};
+use super::imports::{MAIN, Module};
+use super::resolve::{SymbolId, SymbolKind, Symbols};
 use crate::source::Span;
-use crate::syntax::ast::{Expr, Kind, Statement};
+use crate::syntax::ast::{Expr, Keyword, Kind, Pool, Statement};
 
 pub const POOL_SIZE: &str = "pool.size";
 pub const ARRIVAL_RATE: &str = "arrivals.rate";
+
+/// The name of the setting for one pool's size.
+pub fn size_setting(pool: &str) -> String {
+    format!("pools.{pool}.size")
+}
+
+/// The name of the setting for the arrival rate of one class.
+pub fn rate_setting(class: &str) -> String {
+    format!("arrivals.{class}.rate")
+}
 
 /// How the size of the model's pool is written.
 #[derive(Debug, Clone, PartialEq)]
@@ -63,7 +73,7 @@ impl Inputs {
     pub fn find(modules: &[Module], symbols: &Symbols) -> Self {
         let definitions = Definitions::new(modules, symbols);
         let mut statements = Vec::new();
-        flattened(&modules[0].statements, &mut statements);
+        flattened(&modules[MAIN].statements, &mut statements);
         let mut found: FxHashMap<String, Vec<Option<Alias>>> = FxHashMap::default();
         let mut offer = |setting: String, value: Option<&Expr>, is_inverse| {
             let alias = value.and_then(|value| definitions.alias(&setting, value, is_inverse));
@@ -72,20 +82,31 @@ impl Inputs {
         let mut pools = Vec::new();
         for kind in statements {
             if let Kind::Pool(pool) = kind {
-                offer(POOL_SIZE.into(), pool.size.as_ref(), false);
-                offer(format!("pools.{}.size", pool.name.text), pool.size.as_ref(), false);
+                // The statement of an indexed pool serves several, so no one of them may move the name.
+                let size = pool.size.as_ref().filter(|_| pool.name.indices.is_empty());
+                if !pool.is_held() {
+                    offer(POOL_SIZE.into(), size, false);
+                }
+                offer(size_setting(&pool.name.name.text), size, false);
                 pools.push(pool);
-            } else if let Kind::Arrivals(options) = kind {
-                let pace = options.iter().find(|option| matches!(&*option.keyword.text, "rate" | "mean"));
-                let is_mean = pace.is_some_and(|option| option.keyword.text == "mean");
-                offer(ARRIVAL_RATE.into(), pace.map(|option| &option.value), is_mean);
+            } else if let Kind::Arrivals(arrivals) = kind {
+                let pace = arrivals.options.iter().find(|own| matches!(own.keyword, Keyword::Rate | Keyword::Mean));
+                let (value, is_mean) =
+                    pace.map_or((None, false), |own| (own.value.as_ref(), own.keyword == Keyword::Mean));
+                if !arrivals.is_saturated || arrivals.classes.is_empty() {
+                    offer(ARRIVAL_RATE.into(), value, is_mean);
+                }
+                for class in arrivals.classes.iter().filter(|class| class.indices.is_empty()) {
+                    offer(rate_setting(&class.name.text), value, is_mean);
+                }
             }
         }
+        let is_another = |pool: &&Pool| pool.name.name.text != pools[0].name.name.text || !pool.name.indices.is_empty();
         // Several branches may each hold the statement; the setting reaches a name only if they agree on it.
         let agreed = |offers: Vec<Option<Alias>>| offers.into_iter().reduce(|a, b| a.filter(|a| Some(a) == b.as_ref()));
         let aliases: Vec<Alias> = found.into_values().filter_map(agreed).flatten().collect();
         let sizing = match aliases.iter().find(|alias| alias.setting == POOL_SIZE) {
-            _ if pools.iter().any(|pool| pool.name.text != pools[0].name.text) => SizeDefinition::Several,
+            _ if pools.iter().any(is_another) => SizeDefinition::Several,
             Some(alias) => SizeDefinition::Name(symbols.get(alias.symbol).name.clone()),
             None if pools.iter().all(|pool| pool.size.is_none()) => SizeDefinition::Unlimited,
             None => definitions.formula(pools.iter().flat_map(|pool| &pool.size).collect()),

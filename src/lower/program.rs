@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use super::imports::{Module, load_modules};
-use super::inputs::Inputs;
-use super::lowering::Lowering;
-use super::names::{self, Symbols};
-use super::values::DataFiles;
-use super::{Setting, SourceMap};
-use crate::ir::{Model, SingleClass};
-use crate::source::{Diagnostic, Diagnostics, FileId, Loader, Origin, Sources};
-use crate::syntax::ast::{Kind, Statement};
+use super::data_files::DataFiles;
+use super::imports::{MAIN, Module, Question, load_modules};
+use super::inputs::{Inputs, POOL_SIZE, SizeDefinition};
+use super::resolve::{SymbolId, SymbolKind, Symbols, resolve};
+use crate::source::{Diagnostics, FileId, Loader, Origin, Sources};
+use crate::syntax::ast::{Kind, Layout, Statement};
 
 pub struct Program {
     pub sources: Sources,
@@ -22,33 +19,13 @@ pub struct Program {
     pub(super) inputs: Inputs,
 }
 
-/// An expression from the command line, compiled as if it stood in the main file.
-#[derive(Debug, Clone)]
-pub enum Question {
-    Require(String),
-    /// A measure that is worked out but not reported, and the option that asks for it.
-    Probe {
-        option: &'static str,
-        expression: String,
-    },
-}
-
-pub struct Lowered {
-    /// Absent after an error, and for a library.
-    pub model: Option<Model>,
-    pub network: Option<SingleClass>,
-    pub source_map: SourceMap,
-    /// In reading order, errors first.
-    pub diagnostics: Vec<Diagnostic>,
-}
-
 impl Program {
-    pub const MAIN: FileId = 0;
+    pub const MAIN: FileId = MAIN;
 
     pub fn load(origin: Origin, text: String, questions: &[Question], loader: Arc<dyn Loader>) -> Self {
         let mut diagnostics = Diagnostics::default();
         let (sources, modules) = load_modules(origin, text, questions, &*loader, &mut diagnostics);
-        let symbols = names::resolve(&sources, &modules, &mut diagnostics);
+        let symbols = resolve(&sources, &modules, &mut diagnostics);
         let inputs = Inputs::find(&modules, &symbols);
         Self { sources, modules, symbols, inputs, diagnostics, data: DataFiles::new(loader) }
     }
@@ -62,18 +39,33 @@ impl Program {
         self.modules[Self::MAIN].is_library()
     }
 
-    /// The model under these settings, with every error and warning but those on stability.
-    pub fn lower(&self, settings: &[Setting]) -> Lowered {
-        let mut lowering = Lowering::new(self, settings);
-        lowering.evaluate_files();
-        let network = if self.is_library() { None } else { lowering.model() };
-        lowering.try_unplaced_layouts();
-        lowering.finish(network)
+    /// How the size of the model's pool is written.
+    pub fn pool_sizing(&self) -> &SizeDefinition {
+        &self.inputs.sizing
+    }
+
+    /// Whether a setting of this name is the size of the pool that customers arrive at.
+    pub fn is_size(&self, name: &str) -> bool {
+        let behind = self.inputs.alias(POOL_SIZE).map(|alias| self.symbols.get(alias.symbol));
+        name == POOL_SIZE || behind.is_some_and(|symbol| symbol.kind == SymbolKind::Param && symbol.name == name)
+    }
+
+    /// Whether nothing else in the model depends on that pool's size.
+    pub fn size_stands_alone(&self) -> bool {
+        self.inputs.alias(POOL_SIZE).is_none_or(|alias| alias.stands_alone)
+    }
+
+    /// The layout that a symbol names, unless it places itself.
+    pub(super) fn layout(&self, symbol: SymbolId) -> Option<&Layout> {
+        let declared = self.symbols.get(symbol);
+        let SymbolKind::Layout(index) = declared.kind else { return None };
+        let Kind::Layout(layout) = &self.statements(declared.span.file())[index].kind else { return None };
+        (!self.symbols.recursive.contains(&symbol)).then_some(layout)
     }
 
     /// The statements of the main file, then those of the questions.
     pub(super) fn top_level(&self) -> impl Iterator<Item = &Statement> + Clone {
-        let questions = self.modules.iter().filter(|module| module.is_question).flat_map(|module| &module.statements);
+        let questions = self.modules.iter().filter(|module| module.is_question()).flat_map(|module| &module.statements);
         let asked = questions.filter(|statement| matches!(statement.kind, Kind::Require(_) | Kind::Measure(..)));
         self.statements(Self::MAIN).iter().chain(asked)
     }

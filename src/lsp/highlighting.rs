@@ -40,9 +40,9 @@ fn name_type(view: &View, token: &Token) -> Option<(&'static str, u32)> {
         SymbolKind::Param | SymbolKind::Let | SymbolKind::Variable => "variable",
         SymbolKind::Argument => "parameter",
         SymbolKind::Measure => "property",
-        SymbolKind::Layout(_) => "class",
+        SymbolKind::Layout(_) | SymbolKind::Class => "class",
         SymbolKind::Import(_) => "namespace",
-        SymbolKind::Pool | SymbolKind::Node | SymbolKind::Junction => "type",
+        SymbolKind::Pool | SymbolKind::Node | SymbolKind::Junction | SymbolKind::Fork | SymbolKind::Join => "type",
         SymbolKind::Entry | SymbolKind::Exit => "interface",
         SymbolKind::Placement(_) => "struct",
     };

@@ -53,11 +53,14 @@ pub fn keyword(word: &str) -> Option<&'static str> {
 
 pub fn unit(unit: BaseUnit) -> &'static str {
     match unit {
+        BaseUnit::Nanosecond => "nanoseconds",
+        BaseUnit::Microsecond => "microseconds",
         BaseUnit::Millisecond => "milliseconds",
         BaseUnit::Second => "seconds",
         BaseUnit::Minute => "minutes",
         BaseUnit::Hour => "hours",
         BaseUnit::Day => "days",
+        BaseUnit::Week => "weeks",
         BaseUnit::Millimetre => "millimetres",
         BaseUnit::Centimetre => "centimetres",
         BaseUnit::Metre => "metres",

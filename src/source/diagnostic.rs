@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Code, Span, limits};
+use super::code::Code;
+use super::files::Span;
+use super::limits;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Diagnostic {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use codespan_reporting::files::{Error, Files, SimpleFile};
 
-use super::unify_line_endings;
+use super::encoding::unify_line_endings;
 
 /// A file's position in its [`Sources`].
 pub type FileId = usize;

@@ -9,7 +9,7 @@ use crate::ir::{
     ClassId, FigureKey, FigurePath, ForkFigure, ForkId, Model, NodeFigure, NodeId, Place, PoolFigure, PoolId, Scope,
     SystemFigure,
 };
-use crate::lower::{DisplayUnit, absence};
+use crate::lower::{Availability, DisplayUnit};
 use crate::source::{Code, Diagnostic, wording};
 
 /// The measures, and the classes or pools, that a table shows unasked.
@@ -98,8 +98,8 @@ fn paths(compiled: &Compiled) -> Vec<FigurePath> {
     for fork in (0..model.forks.len()).map(ForkId) {
         paths.extend(ForkFigure::ALL.iter().map(|&figure| FigurePath::Fork(fork, figure)));
     }
-    let network = crate::ir::SingleClass::try_from(model).ok();
-    paths.retain(|&path| network.as_ref().is_none_or(|network| absence(network, path).is_none()));
+    let availability = Availability::of(model);
+    paths.retain(|&path| availability.absence(path.into()).is_none());
     paths
 }
 

@@ -2,7 +2,7 @@
 
 use super::grammar::STATEMENT_KEYWORDS;
 use super::token::{Token, TokenKind};
-use super::{BaseUnit, unit_called};
+use super::unit::{BaseUnit, unit_called};
 use crate::source::wording;
 
 pub fn for_first_word(tokens: &[Token]) -> String {
@@ -16,7 +16,10 @@ pub fn for_first_word(tokens: &[Token]) -> String {
         "solve" | "simulate" | "method" | "minimize" | "minimise" | "sweep" => {
             "a model only says what the system is; the command line says what to do with it: see `soqnc --help`".into()
         }
-        _ => format!("statements start with {}", wording::names(&STATEMENT_KEYWORDS[..14], "or")),
+        _ => {
+            let words = STATEMENT_KEYWORDS.iter().filter(|&&word| word != "else").map(|word| format!("`{word}`"));
+            format!("statements start with one of {}", words.collect::<Vec<_>>().join(", "))
+        }
     }
 }
 
@@ -25,10 +28,18 @@ pub fn for_token(tokens: &[Token], here: usize, after_value: bool) -> Option<Str
     let (before, found) = (&tokens[here - 1], tokens.get(here)?);
     let is_call = found.kind == TokenKind::Word && tokens.get(here + 1).is_some_and(|next| next.text == "(");
     let is_time = |token: &Token| unit_called(token.text).is_some_and(|unit| matches!(unit, "d" | "h" | "min"));
+    let starts_arrivals = |token: &Token| matches!(token.text, "rate" | "mean" | "dist" | "saturated");
     let advice = match (tokens[0].text, &*found.text.to_lowercase()) {
-        ("node", "lifo" | "lcfs" | "priority" | "siro") => "the disciplines are `fcfs`, `ps` and `delay`",
-        ("node", "capacity" | "buffer" | "backlog" | "size") => {
-            "a node's queue has no limit: `servers` says how many work at once, and the pool's `backlog` how many wait outside"
+        ("node", "capacity" | "backlog" | "size") => {
+            "`servers` says how many work at once, and `buffer` how many more can wait"
+        }
+        ("arrivals", _) if here == 1 && tokens.get(2).is_some_and(starts_arrivals) => {
+            "a class is followed by a colon, as in `arrivals rush: rate 60/h;`"
+        }
+        ("priority", "<") => "the most urgent class comes first, as in `priority rush > normal;`",
+        ("priority", "=" | "==") => "commas join equals, as in `priority rush > normal, bulk;`",
+        ("priority" | "class", _) if found.kind == TokenKind::Number || found.text == "priority" => {
+            "there are no priority numbers: give the order in a statement, as in `priority rush > normal;`"
         }
         ("node" | "arrivals", "sd" | "std" | "stdev" | "sigma" | "variance" | "scv") => {
             "give the spread as `cv`, the standard deviation over the mean"
@@ -64,6 +75,10 @@ pub fn example(keyword: &str) -> &'static str {
         "arrivals" => "arrivals look like `arrivals rate 468/h;` or `arrivals saturated;`",
         "pool" => "a pool looks like `pool robots size 20;`",
         "node" => "a node looks like `node pick fcfs servers 2 mean 10s;`",
+        "class" => "classes look like `class rush, normal;`",
+        "priority" => "an order of priority looks like `priority rush > normal, bulk;`",
+        "fork" => "a fork looks like `fork split join merge;`, perhaps with `parts 3`",
+        "horizon" => "a horizon looks like `horizon 8h;` or `horizon 8h step 30min;`",
         "junction" => "a junction looks like `junction crossing;`",
         "entry" | "exit" => "a port looks like `exit refill;`",
         "route" => "a route looks like `route trip -> pick 80%, store rest;`",

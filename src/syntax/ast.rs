@@ -1,6 +1,6 @@
 //! The syntax tree. It is never deeper than the limit on nesting, so passes over it may recurse.
 
-use super::{Dimension, Unit};
+use super::unit::{Dimension, Unit};
 use crate::source::Span;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -23,10 +23,14 @@ pub struct Statement {
 pub enum Kind {
     Param(Definition),
     Let(Definition),
-    /// With no options, the arrivals are saturated.
-    Arrivals(Vec<NodeOption>),
+    Class(Vec<Segment>),
+    /// The ranks, most urgent first.
+    Priority(Vec<Vec<Segment>>),
+    Horizon(Horizon),
+    Arrivals(Arrivals),
     Pool(Pool),
     Node(Node),
+    Fork(Fork),
     Junction(Vec<Segment>),
     Entry(Vec<Segment>),
     Exit(Vec<Segment>),
@@ -62,32 +66,79 @@ pub enum Type {
 }
 
 #[derive(Debug)]
+pub struct Horizon {
+    pub length: Expr,
+    pub step: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub struct Arrivals {
+    pub classes: Vec<Segment>,
+    pub is_saturated: bool,
+    pub options: Vec<Clause>,
+}
+
+#[derive(Debug)]
 pub struct Pool {
-    pub name: Name,
+    pub name: Segment,
     /// `None` is `unlimited`.
     pub size: Option<Expr>,
-    pub backlog: Option<Expr>,
+    pub options: Vec<Clause>,
 }
 
 #[derive(Debug)]
 pub struct Node {
     pub names: Vec<Segment>,
-    /// `fcfs`, `ps` or `delay`.
+    /// Its keyword.
     pub discipline: Name,
-    pub options: Vec<NodeOption>,
+    pub options: Vec<Clause>,
 }
 
 #[derive(Debug)]
-pub struct NodeOption {
-    /// `mean`, `rate`, `cv`, `dist`, `servers` or `speedup`.
-    pub keyword: Name,
+pub struct Fork {
+    pub name: Segment,
+    pub join: Segment,
+    pub parts: Option<Expr>,
+}
+
+/// An option of a node, a pool or arrivals.
+#[derive(Debug)]
+pub struct Clause {
+    pub keyword: Keyword,
+    /// The keyword as written.
+    pub word: Name,
     /// The `n` of `speedup(n)`.
     pub variable: Option<Name>,
-    pub value: Expr,
+    /// Absent for `priority`, for `backlog unlimited`, and where places follow.
+    pub value: Option<Expr>,
+    /// What follows `at`, `over` or `overflow`.
+    pub places: Vec<Path>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Keyword {
+    Mean,
+    Rate,
+    Cv,
+    Dist,
+    Servers,
+    Speedup,
+    Buffer,
+    Overflow,
+    Mtbf,
+    Mttr,
+    Patience,
+    Batch,
+    At,
+    Backlog,
+    Priority,
+    Over,
 }
 
 #[derive(Debug)]
 pub struct Route {
+    /// The classes that it is for; none means all.
+    pub classes: Vec<Segment>,
     /// The places between the arrows. Those of the first stage have no share.
     pub stages: Vec<Vec<Stop>>,
 }
@@ -96,7 +147,23 @@ pub struct Route {
 pub struct Stop {
     pub place: Path,
     pub share: Share,
+    /// The class after `as`.
+    pub switch: Option<Box<Segment>>,
+    /// The policy after `by`, which all the stops of a stage have in common.
+    pub dispatch: Option<Dispatch>,
     pub span: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Dispatch {
+    pub policy: Policy,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Policy {
+    ShortestQueue,
+    RoundRobin,
 }
 
 #[derive(Debug)]
@@ -175,6 +242,8 @@ pub enum Index {
 #[derive(Debug)]
 pub struct Argument {
     pub name: Option<Name>,
+    /// Those of an indexed class, as in `by_class(kind[2]: 5s)`.
+    pub indices: Vec<Index>,
     pub value: Expr,
 }
 
@@ -231,6 +300,20 @@ impl Kind {
     }
 }
 
+impl Pool {
+    /// Whether it is a second resource, held `over` some nodes.
+    pub fn is_held(&self) -> bool {
+        self.options.iter().any(|option| option.keyword == Keyword::Over)
+    }
+}
+
+impl Path {
+    /// The name, if the path is nothing else.
+    pub fn as_name(&self) -> Option<&Name> {
+        if let [only] = &self.segments[..] { only.indices.is_empty().then_some(&only.name) } else { None }
+    }
+}
+
 impl Expr {
     /// The number as written, if the expression is nothing else.
     pub fn as_number(&self) -> Option<f64> {
@@ -239,11 +322,6 @@ impl Expr {
 
     /// The name, if the expression is nothing else.
     pub fn as_name(&self) -> Option<&Name> {
-        match &self.kind {
-            ExprKind::Path(Path { segments, .. }) if segments.len() == 1 && segments[0].indices.is_empty() => {
-                Some(&segments[0].name)
-            }
-            _ => None,
-        }
+        if let ExprKind::Path(path) = &self.kind { path.as_name() } else { None }
     }
 }

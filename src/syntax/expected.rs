@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::advice::{example, for_first_word, for_token};
-use super::grammar::Rule;
-use super::repair::Stuck;
+use super::grammar::{Rule, Stuck};
 use super::token::{Token, code_tokens};
 use crate::source::{Code, Diagnostic, Span, wording};
 
@@ -45,10 +44,13 @@ pub fn unexpected(text: &str, stuck: &Stuck, in_file: impl Fn(Range<usize>) -> S
 
 /// A name or a value that was left out, so that the parser took the next keyword for it, and the token before the gap.
 fn gap<'a>(tokens: &'a [Token<'a>], here: usize) -> Option<(String, &'a Token<'a>)> {
-    let is_option = |word| matches!(word, "mean" | "rate" | "cv" | "dist" | "servers" | "speedup" | "size" | "backlog");
+    const OPTIONS: &str = "mean rate cv dist servers speedup size backlog buffer overflow mtbf mttr patience batch";
+    let is_option = |word| OPTIONS.split(' ').any(|option| option == word);
     let [.., before, taken] = &tokens[..here] else { return None };
     let what = match (before.text, taken.text) {
-        ("pool", "size") | ("node", "fcfs" | "ps" | "delay") | ("for", "in") if here == 2 => "a name",
+        ("pool", "size") | ("node", "fcfs" | "ps" | "delay") | ("for", "in") | ("fork", "join") if here == 2 => {
+            "a name"
+        }
         (first, second) if here > 2 && is_option(first) && is_option(second) => "a value",
         _ => return None,
     };
@@ -72,14 +74,26 @@ fn wanted(expected: &[Rule], opens_block: bool) -> Vec<&'static str> {
     for rule in expected {
         let more: &[&str] = match rule {
             _ if is_value(rule) => &["a value"],
-            Rule::name | Rule::segment | Rule::path | Rule::target | Rule::parameter if !wants_value => &["a name"],
+            Rule::name | Rule::segment | Rule::path | Rule::target | Rule::parameter | Rule::rank if !wants_value => {
+                &["a name"]
+            }
             Rule::text if !wants_value => &["a file name in quotes"],
-            Rule::discipline => &["`fcfs`", "`ps`", "`delay`"],
+            Rule::discipline => &["`fcfs`", "`ps`", "`delay`", "`priority`", "`preemptive`", "`lcfs`", "`random`"],
             Rule::timing => &["`mean`", "`rate`", "`cv`", "`dist`"],
-            Rule::capacity => &["`servers`", "`speedup`"],
+            Rule::capacity => &["`servers`", "`speedup`", "`buffer`", "`overflow`"],
+            Rule::mishap => &["`mtbf`", "`mttr`", "`patience`"],
+            Rule::stream => &["`batch`", "`at`"],
+            Rule::holding => &["`backlog`", "`priority`", "`patience`", "`over`"],
+            Rule::switch => &["`as`"],
+            Rule::policy => &["`by`"],
+            Rule::kw_shortest_queue => &["`shortest_queue`"],
+            Rule::kw_round_robin => &["`round_robin`"],
+            Rule::kw_join => &["`join`"],
+            Rule::kw_parts => &["`parts`"],
+            Rule::kw_step => &["`step`"],
+            Rule::above => &["`>`"],
             Rule::type_name => &["a type such as `timing`, `time`, `count` or `probability`"],
             Rule::kw_size => &["`size`"],
-            Rule::kw_backlog => &["`backlog`"],
             Rule::kw_unlimited => &["`unlimited`"],
             Rule::kw_saturated => &["`saturated`"],
             Rule::kw_rest => &["`rest`"],

@@ -5,10 +5,9 @@ use std::iter::Peekable;
 use pest::iterators::Pairs;
 
 use super::ast::{Argument, Expr, ExprKind, Index, Operator, Path, Segment};
-use super::build::{Builder, Built, Pair, Parts};
-use super::grammar::Rule;
-use super::parse::too_deep;
-use super::{BaseUnit, Unit};
+use super::build::{Builder, Built, Parts, too_deep};
+use super::grammar::{Pair, Rule};
+use super::unit::{BaseUnit, Unit};
 use crate::source::{Code, Diagnostic, limits};
 
 type Row<'a> = Peekable<Pairs<'a, Rule>>;
@@ -32,7 +31,8 @@ fn operator(text: &str) -> (Operator, u8) {
         "-" => (Operator::Subtract, 6),
         "*" => (Operator::Multiply, 7),
         "/" => (Operator::Divide, 7),
-        _ => (Operator::Power, 9),
+        "^" => (Operator::Power, 9),
+        other => unreachable!("the grammar has an operator `{other}` that is not built here"),
     }
 }
 
@@ -89,7 +89,8 @@ impl Builder<'_> {
             }
             Rule::kw_true | Rule::kw_false => ExprKind::Bool(rule == Rule::kw_true),
             Rule::call => ExprKind::Call(self.name(&parts.any()), self.arguments(parts.any(), depth + 1)?),
-            _ => ExprKind::Path(self.path(pair, depth)?),
+            Rule::path => ExprKind::Path(self.path(pair, depth)?),
+            other => unreachable!("the grammar has an operand {other:?} that is not built here"),
         };
         Ok(Expr { kind, span })
     }
@@ -112,7 +113,8 @@ impl Builder<'_> {
         let argument = |pair| {
             let mut parts = Parts::of(pair);
             let name = parts.take(Rule::argument_name).map(|name| self.name(&name));
-            Ok(Argument { name, value: self.expression(parts.the(Rule::expression), depth)? })
+            let indices = self.indices(&parts, depth)?;
+            Ok(Argument { name, indices, value: self.expression(parts.the(Rule::expression), depth)? })
         };
         Parts::of(pair).all(Rule::argument).map(argument).collect()
     }

@@ -14,11 +14,12 @@ mod omission;
 mod parse;
 mod repair;
 mod scan;
+mod shift;
+mod statements;
 mod token;
 mod unit;
 
 pub use grammar::{STATEMENT_KEYWORDS, keywords};
 pub use parse::parse;
-pub use repair::unit_called;
 pub use token::{Token, TokenKind, tokens};
-pub use unit::{BaseUnit, Dimension, Unit};
+pub use unit::{BaseUnit, Dimension, Unit, unit_called};

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::repair::attempt;
+use super::grammar::attempt;
 use super::token::{TokenKind, code_tokens};
 use crate::source::{Code, Diagnostic, Span, wording};
 
@@ -38,6 +38,8 @@ impl<'a> Omission<'a> {
             [.., number] if number.kind == TokenKind::Number && number.end() == next.start => return None,
             // Anywhere else the parser would take `size` for a name that was left out.
             [pool, name] if pool.text == "pool" && name.text != "size" => (name.end(), vec![" size"]),
+            // A colon would mend any route that starts with two names, but a comma or an arrow is likelier.
+            [route, .., before] if route.text == "route" => (before.end(), vec![",", " ->"]),
             [.., before] => (before.end(), MARKS.to_vec()),
         };
         texts.retain(|text| attempt(&[&statement[..at], text, &statement[at..]].concat()).is_ok());

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::ast::{Branch, Kind, Name, Statement};
-use super::build::{Builder, normalized};
-use super::grammar::STATEMENT_KEYWORDS;
-use super::repair::{self, attempt};
+use super::build::{Builder, normalized, too_deep};
+use super::grammar::{STATEMENT_KEYWORDS, attempt};
+use super::repair;
 use super::scan::{End, Piece, Scan, scan, starts_line};
 use super::token::{TokenKind, code_tokens};
 use crate::source::{Code, Diagnostic, Diagnostics, FileId, Span, limits};
@@ -26,12 +26,6 @@ pub fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<Sta
         }
     }
     parser.finish(unread)
-}
-
-pub(super) fn too_deep(what: &str, span: Span) -> Diagnostic {
-    Diagnostic::new(Code::Limit, format!("{what} are nested deeper than the limit of {}", limits::NESTING))
-        .label(span, "too deep here")
-        .help("give the inner parts names of their own")
 }
 
 struct Parser<'a> {
@@ -95,7 +89,9 @@ impl Parser<'_> {
             let could_start = STATEMENT_KEYWORDS.contains(&token.text)
                 && token.text != "else"
                 && (!is_header || piece.end == End::Open)
-                && (is_header || matches!(after.kind, TokenKind::Word | TokenKind::Text));
+                && (is_header || token.text == "horizon" || matches!(after.kind, TokenKind::Word | TokenKind::Text))
+                // Without a `>` after it, `priority` is an option of a pool or a discipline.
+                && (token.text != "priority" || ranks_follow(&text[token.end()..]));
             let follows_statement = || before.end() - start < 1000 && attempt(&text[start..before.end()]).is_ok();
             if could_start && (starts_line(text, token.start) || follows_statement()) {
                 let range = piece.range.start + start..piece.range.start + before.end();
@@ -243,6 +239,10 @@ impl Parser<'_> {
     fn span(&self, range: Range<usize>) -> Span {
         Span::new(self.file, range)
     }
+}
+
+fn ranks_follow(text: &str) -> bool {
+    text.chars().take(1000).take_while(|&c| c != '\n' && c != '-').any(|c| c == '>')
 }
 
 /// Where brackets and `if`s first pass the limit on nesting. It is checked before pest recurses into them.

@@ -5,15 +5,12 @@
 
 use std::ops::Range;
 
-use pest::Parser;
-use pest::error::{ErrorVariant, InputLocation};
-
-use super::BaseUnit;
-use super::build::Pair;
 use super::expected::{lacks_name, unclosed, unexpected};
-use super::grammar::{Grammar, Rule, keywords};
+use super::grammar::{attempt, keywords};
 use super::omission::Omission;
+use super::shift::{Shift, unshift};
 use super::token::{Token, TokenKind, code_tokens};
+use super::unit::unit_called;
 use crate::source::{Code, Diagnostic, Span, wording};
 
 /// Marks and words of other languages, each with ours. They are tried in order.
@@ -32,23 +29,13 @@ const HABITS: &[(&[&str], &str)] = &[
     (&["capacity", "count"], "size"), (&["c", "workers"], "servers"), (&["buffer", "queue"], "backlog"),
     (&["time", "service", "avg", "average", "every"], "mean"), (&["mu", "lambda", "μ", "λ", "poisson"], "rate"),
     (&["int", "integer"], "count"), (&["float", "real", "double"], "number"), (&["boolean"], "bool"),
+    (&["lifo"], "lcfs"), (&["siro", "rand"], "random"), (&["prio", "hol"], "priority"), (&["jsq", "shortest"], "shortest_queue"),
+    (&["rr", "cyclic"], "round_robin"), (&["mttf"], "mtbf"), (&["timeout", "renege"], "patience"), (&["classes"], "class"),
     (&["duration"], "time"), (&["prob"], "probability"), (&["distance"], "length"), (&["∞"], "unlimited"),
 ];
 
 /// Each repair parses the piece a few times over, so a piece gets this many bytes of them in all.
 const EFFORT: usize = 1 << 18;
-
-/// Where the parser stopped and what it would have taken there.
-pub struct Stuck {
-    pub at: usize,
-    pub expected: Vec<Rule>,
-}
-
-/// One replacement, in the positions of the text it was made to.
-pub struct Shift {
-    range: Range<usize>,
-    inserted: usize,
-}
 
 pub struct Mended {
     /// It parses if the repairs were enough.
@@ -63,33 +50,6 @@ struct Repair {
     code: Code,
     message: String,
     help: String,
-}
-
-pub fn attempt(text: &str) -> Result<Pair<'_>, Stuck> {
-    match Grammar::parse(Rule::piece, text) {
-        Ok(mut pairs) => Ok(pairs.next().expect("a piece holds a statement")),
-        Err(error) => {
-            let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-            let expected = match error.variant {
-                ErrorVariant::ParsingError { positives, .. } => positives,
-                _ => Vec::new(),
-            };
-            Err(Stuck { at, expected })
-        }
-    }
-}
-
-/// A range of the mended text, in the text as it was written.
-pub fn unshift(shifts: &[Shift], range: Range<usize>) -> Range<usize> {
-    shifts.iter().rev().fold(range, |range, Shift { range: old, inserted }| {
-        let after = old.start + inserted;
-        let back = |at: usize, inside: usize| match at {
-            _ if at <= old.start => at,
-            _ if at >= after => at - after + old.end,
-            _ => inside,
-        };
-        back(range.start, old.start)..back(range.end, old.end)
-    })
 }
 
 /// Repairs `written`, which stands at `span`, as far as it can.
@@ -199,23 +159,6 @@ fn quoted_name(token: &Token) -> Option<Repair> {
         message: "a name takes no quotes".into(),
         help: format!("write {}", wording::quoted(name)),
     })
-}
-
-/// The symbol of the unit that people also call `word`.
-pub fn unit_called(word: &str) -> Option<&'static str> {
-    let word = word.to_lowercase();
-    let symbol = match word.strip_suffix('s').filter(|stem| stem.len() > 1).unwrap_or(&word) {
-        "msec" | "millisecond" => "ms",
-        "sec" | "second" => "s",
-        "minute" => "min",
-        "hr" | "hour" => "h",
-        "day" => "d",
-        "meter" | "metre" => "m",
-        "feet" | "foot" => "ft",
-        "percent" | "pct" => "%",
-        other => other,
-    };
-    BaseUnit::from_symbol(symbol).map(BaseUnit::symbol)
 }
 
 fn unit_name(word: &Token) -> Option<Repair> {

@@ -112,7 +112,7 @@ pub fn starts_line(text: &str, at: usize) -> bool {
 
 /// Braces written for brackets, as in `speedup {1, 2}`, belong to their statement and open no block.
 fn is_inline_brace(before: &str, from_brace: &str) -> bool {
-    ["node ", "route ", "let ", "param ", "place "].iter().any(|keyword| before.starts_with(keyword))
+    ["node ", "route ", "let ", "param ", "place ", "fork "].iter().any(|keyword| before.starts_with(keyword))
         && from_brace[1..]
             .find(['{', '}', ';', '\n', '#'])
             .is_some_and(|next| from_brace[1 + next..].starts_with('}') && !from_brace[1..=next].trim().is_empty())

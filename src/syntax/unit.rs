@@ -11,11 +11,14 @@ pub struct Dimension {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum BaseUnit {
+    Nanosecond,
+    Microsecond,
     Millisecond,
     Second,
     Minute,
     Hour,
     Day,
+    Week,
     Millimetre,
     Centimetre,
     Metre,
@@ -81,12 +84,15 @@ impl fmt::Display for Dimension {
 
 impl BaseUnit {
     /// Each unit with its symbol, its size in seconds or metres, and its dimension.
-    pub const ALL: [(Self, &str, f64, Dimension); 11] = [
+    pub const ALL: [(Self, &str, f64, Dimension); 14] = [
+        (Self::Nanosecond, "ns", 1e-9, Dimension::TIME),
+        (Self::Microsecond, "us", 1e-6, Dimension::TIME),
         (Self::Millisecond, "ms", 1e-3, Dimension::TIME),
         (Self::Second, "s", 1.0, Dimension::TIME),
         (Self::Minute, "min", 60.0, Dimension::TIME),
         (Self::Hour, "h", 3600.0, Dimension::TIME),
         (Self::Day, "d", 86400.0, Dimension::TIME),
+        (Self::Week, "wk", 604800.0, Dimension::TIME),
         (Self::Millimetre, "mm", 1e-3, Dimension::LENGTH),
         (Self::Centimetre, "cm", 1e-2, Dimension::LENGTH),
         (Self::Metre, "m", 1.0, Dimension::LENGTH),
@@ -96,7 +102,14 @@ impl BaseUnit {
     ];
 
     pub fn from_symbol(symbol: &str) -> Option<Self> {
+        // Keyboards give either the micro sign or the Greek letter.
+        let symbol = if matches!(symbol, "\u{B5}s" | "\u{3BC}s") { "us" } else { symbol };
         Self::ALL.iter().find(|entry| entry.1 == symbol).map(|entry| entry.0)
+    }
+
+    /// Whether it came after the first release, and so yields to a value of its name.
+    pub fn yields(self) -> bool {
+        matches!(self, Self::Nanosecond | Self::Microsecond | Self::Week)
     }
 
     pub fn symbol(self) -> &'static str {
@@ -147,4 +160,24 @@ impl fmt::Display for Unit {
         f.write_str(self.of.map_or("", BaseUnit::symbol))?;
         self.per.map_or(Ok(()), |per| write!(f, "/{}", per.symbol()))
     }
+}
+
+/// The symbol of the unit that people also call `word`.
+pub fn unit_called(word: &str) -> Option<&'static str> {
+    let word = word.to_lowercase();
+    let symbol = match word.strip_suffix('s').filter(|stem| stem.len() > 1).unwrap_or(&word) {
+        "nsec" | "nanosecond" => "ns",
+        "usec" | "microsecond" => "us",
+        "msec" | "millisecond" => "ms",
+        "sec" | "second" => "s",
+        "minute" => "min",
+        "hr" | "hour" => "h",
+        "day" => "d",
+        "week" => "wk",
+        "meter" | "metre" => "m",
+        "feet" | "foot" => "ft",
+        "percent" | "pct" => "%",
+        other => other,
+    };
+    BaseUnit::from_symbol(symbol).map(BaseUnit::symbol)
 }

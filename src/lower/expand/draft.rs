@@ -1,13 +1,15 @@
 //! The network as it is written: with junctions and ports, and with whatever mistakes it has.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::measures::{Deferred, MeasureDraft};
-use crate::ir::single_class::Node;
-use crate::ir::{FigurePath, Passage, Quantile, Requirement, Term};
-use crate::lower::trail::{Trail, indexed};
+use super::parts::{ForkDraft, HorizonDraft, NodeDraft, Pending, PoolDraft, SourceDraft};
+use crate::ir::{ClassId, ForkId, NodeId, PerClass, Policy, PoolId};
+use crate::lower::backtrace::{Backtrace, indexed};
+use crate::lower::resolve::SymbolId;
 use crate::source::Span;
 
 pub type VertexId = usize;
@@ -24,8 +26,8 @@ pub struct Instance<'a> {
     pub indices: Vec<i64>,
     pub layout: &'a str,
     pub depth: usize,
-    /// Its position in the source map, once it holds a node.
-    pub site: Option<usize>,
+    /// The nodes inside it, which are declared one after another.
+    pub nodes: Range<usize>,
     /// A mistake may have lost routes that lead to its places.
     pub lost_targets: bool,
     /// A mistake may have lost routes that leave its places.
@@ -33,13 +35,18 @@ pub struct Instance<'a> {
     /// A mistake may have lost declarations too.
     pub incomplete: bool,
     /// A mistake outside it may have lost routes to or from its ports.
-    pub doubted: bool,
+    pub poisoned: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Role {
-    Pool,
-    Node(usize),
+    /// A pool that customers arrive at.
+    Pool(PoolId),
+    /// A pool that is held over some nodes. No route touches it.
+    Held(PoolId),
+    Node(NodeId),
+    Fork(ForkId),
+    Join(ForkId),
     Junction,
     Entry,
     Exit,
@@ -52,16 +59,20 @@ pub struct Vertex<'a> {
     pub role: Role,
     /// Its name in its declaration; for `in` and `out`, the placement's.
     pub span: Span,
-    pub trail: Trail,
+    pub backtrace: Backtrace,
     /// A mistake elsewhere may account for anything wrong with its routes.
-    pub doubted: bool,
+    pub poisoned: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Share {
     Known(f64),
+    /// A position in [`Draft::class_shares`].
+    ByClass(usize),
     Rest,
-    /// Spoilt by a mistake, or dependent on an unknown argument.
+    /// A policy takes the place of a probability.
+    Dispatch(Policy),
+    /// Poisoned by a mistake, or dependent on an unknown argument.
     Unknown,
 }
 
@@ -69,81 +80,97 @@ pub enum Share {
 pub struct Link {
     pub from: VertexId,
     pub to: VertexId,
+    /// The class that it is for, if it is not for all.
+    pub class: Option<ClassId>,
+    /// The class that a customer changes to.
+    pub switch: Option<ClassId>,
     pub share: Share,
     /// The target with its probability.
     pub span: Span,
-    pub trail: Trail,
+    pub backtrace: Backtrace,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Declared {
     Vertex(VertexId),
     Instance(InstanceId),
+    /// A position in [`Draft::pending`].
     Measure(usize),
 }
 
+#[derive(Default)]
 pub struct Draft<'a> {
-    /// Whether it holds just a layout that nobody places.
-    pub is_trial: bool,
     pub instances: Vec<Instance<'a>>,
-    /// The instance whose statements are being expanded.
-    pub current: InstanceId,
     pub vertices: Vec<Vertex<'a>>,
+    /// Once the draft is finished, sorted by source and then by class.
     pub links: Vec<Link>,
-    /// The routes that statements have asked for so far, linked or still waiting.
-    pub route_count: usize,
-    pub pool: Option<VertexId>,
+    /// From a node to where those go who find it full. Sorted by source too.
+    pub overflows: Vec<Link>,
+    pub class_shares: Vec<PerClass<f64>>,
     /// Ordered, so that `st[*]` is a range of keys.
     pub places: BTreeMap<Key<'a>, (Declared, Span)>,
     pub measure_names: BTreeMap<Key<'a>, (Declared, Span)>,
-    /// The names whose places are marked as doubted already.
-    pub doubted: FxHashSet<(InstanceId, &'a str)>,
-    /// A node whose options are wrong has no entry but `None`.
-    pub nodes: Vec<Option<Node>>,
-    /// What waits for the end of the current instance.
-    pub deferred: Vec<Deferred<'a>>,
-    pub measures: Vec<MeasureDraft<'a>>,
-    /// Whether figures may be used: only in measures and requirements.
-    pub measuring: bool,
-    pub requirements: Vec<Requirement>,
-    pub terms: Vec<Term>,
-    pub passages: Vec<Passage>,
-    pub passage_ids: FxHashMap<Passage, usize>,
-    pub quantiles: Vec<Quantile>,
-    /// Each figure used, to be checked against the finished network.
-    pub uses: Vec<(FigurePath, Span, Trail)>,
+    /// The declared classes, of which there may be none.
+    pub classes: Arc<[String]>,
+    /// Each class's name in its declaration.
+    pub class_spans: Vec<Span>,
+    /// The `priority` statement, and the rank that it gives each class.
+    pub priority: Option<(Span, Vec<usize>)>,
+    pub horizon: Option<HorizonDraft>,
+    pub sources: Vec<SourceDraft>,
+    pub pools: Vec<PoolDraft>,
+    pub nodes: Vec<NodeDraft<'a>>,
+    pub forks: Vec<ForkDraft>,
+    /// In the order of their statements.
+    pub pending: Vec<Pending<'a>>,
+    /// Positions in `pending`, with those of each placement before those of the one around it.
+    pub inner_first: Vec<usize>,
+    /// The layouts that have been placed.
+    pub placed: FxHashSet<SymbolId>,
 }
 
-impl Default for Draft<'_> {
-    fn default() -> Self {
-        Self {
-            is_trial: false,
-            instances: vec![Instance::default()],
-            current: 0,
-            vertices: Vec::new(),
-            links: Vec::new(),
-            route_count: 0,
-            pool: None,
-            places: BTreeMap::new(),
-            measure_names: BTreeMap::new(),
-            doubted: FxHashSet::default(),
-            nodes: Vec::new(),
-            deferred: Vec::new(),
-            measures: Vec::new(),
-            measuring: false,
-            requirements: Vec::new(),
-            terms: Vec::new(),
-            passages: Vec::new(),
-            passage_ids: FxHashMap::default(),
-            quantiles: Vec::new(),
-            uses: Vec::new(),
+impl Role {
+    /// Whether customers pass it in no time, and it is not part of the model unless it has to be.
+    pub fn is_point(self) -> bool {
+        match self {
+            Self::Junction | Self::Entry | Self::Exit => true,
+            Self::Pool(_) | Self::Held(_) | Self::Node(_) | Self::Fork(_) | Self::Join(_) | Self::Unknown => false,
         }
     }
 }
 
 impl<'a> Draft<'a> {
-    pub fn add_vertex(&mut self, key: Key<'a>, role: Role, span: Span, trail: Trail) -> VertexId {
-        self.vertices.push(Vertex { key, role, span, trail, doubted: role == Role::Unknown });
+    /// The pools that customers arrive at.
+    pub fn arrival_pools(&self) -> impl Iterator<Item = &PoolDraft> {
+        self.pools.iter().filter(|pool| pool.over.is_none())
+    }
+
+    /// The most customers that the pools admit at once, unless one is unlimited. A poisoned size counts as 1.
+    pub fn population(&self) -> Option<usize> {
+        let most = |pool: &PoolDraft| match &pool.options {
+            Some(options) => options.size.as_ref()?.values().iter().copied().max(),
+            None => Some(1),
+        };
+        self.arrival_pools().map(most).sum()
+    }
+
+    /// The link by which customers leave a full node for another place.
+    pub fn overflow(&self, vertex: VertexId) -> Option<&Link> {
+        self.overflows.binary_search_by_key(&vertex, |link| link.from).ok().map(|index| &self.overflows[index])
+    }
+
+    /// Whether a mistake may have lost a route or a place anywhere.
+    pub fn has_holes(&self) -> bool {
+        (0..self.vertices.len()).any(|vertex| self.may_be_entered(vertex) || self.may_be_left(vertex))
+    }
+
+    /// " for the class `rush`", or nothing in a model without classes.
+    pub fn for_class(&self, class: ClassId) -> String {
+        self.classes.get(class.0).map_or(String::new(), |name| format!(" for the class `{name}`"))
+    }
+
+    pub fn add_vertex(&mut self, key: Key<'a>, role: Role, span: Span, backtrace: Backtrace) -> VertexId {
+        self.vertices.push(Vertex { key, role, span, backtrace, poisoned: role == Role::Unknown });
         self.vertices.len() - 1
     }
 
@@ -157,25 +184,31 @@ impl<'a> Draft<'a> {
         names.join(".")
     }
 
+    /// The full name of a placement; the main file has none.
+    pub fn placement_name(&self, instance: InstanceId) -> Option<String> {
+        let Instance { parent, name, indices, .. } = &self.instances[instance];
+        Some(self.full_name(&((*parent)?, name, indices.clone())))
+    }
+
     pub fn name(&self, vertex: VertexId) -> String {
         self.full_name(&self.vertices[vertex].key)
     }
 
     /// Whether a mistake may have lost a route to the vertex.
     pub fn may_be_entered(&self, vertex: VertexId) -> bool {
-        self.is_excused(vertex, Role::Entry, |instance| instance.lost_targets)
+        self.is_poisoned(vertex, Role::Entry, |instance| instance.lost_targets)
     }
 
     /// Whether a mistake may have lost a route from the vertex.
     pub fn may_be_left(&self, vertex: VertexId) -> bool {
-        self.is_excused(vertex, Role::Exit, |instance| instance.lost_sources)
+        self.is_poisoned(vertex, Role::Exit, |instance| instance.lost_sources)
     }
 
     /// The routes on the outer side of a port are written in the instance around it.
-    fn is_excused(&self, vertex: VertexId, outer_side: Role, lost: impl Fn(&Instance) -> bool) -> bool {
+    fn is_poisoned(&self, vertex: VertexId, outer_side: Role, lost: impl Fn(&Instance) -> bool) -> bool {
         let vertex = &self.vertices[vertex];
         let own = &self.instances[vertex.key.0];
         let writer = own.parent.filter(|_| vertex.role == outer_side).map_or(own, |parent| &self.instances[parent]);
-        vertex.doubted || own.doubted && vertex.role == outer_side || writer.incomplete || lost(writer)
+        vertex.poisoned || own.poisoned && vertex.role == outer_side || writer.incomplete || lost(writer)
     }
 }

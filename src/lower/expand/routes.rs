@@ -1,67 +1,100 @@
-//! Routes, and finding the places that a path names.
+//! Routes and overflows, as links between the places that they name.
 
-use super::draft::{Declared, InstanceId, Link, Role, Share, VertexId};
-use super::measures::Deferred;
-use crate::lower::lowering::Lowering;
-use crate::lower::trail::{Trail, indexed};
-use crate::lower::values::{improbable, probability};
-use crate::source::{Code, Diagnostic, Span, limits, wording};
-use crate::syntax::ast::{self, Index, Segment};
+use super::draft::{Declared, Link, Role, Share, VertexId};
+use super::expander::{Deferred, Expander, Named, Stop};
+use super::lookup::Namespace;
+use crate::ir::{ClassId, PerClass, Policy};
+use crate::lower::evaluate::{improbable, probability};
+use crate::source::{Code, Diagnostic, Span, limits};
+use crate::syntax::ast::{self, Dispatch, Expr, Segment};
 
-/// A path with its indices worked out; `None` is `[*]`.
-pub struct Address<'a>(Vec<(&'a Segment, Vec<Option<i64>>)>);
-
-/// A route statement with its values worked out, waiting for all names to be declared.
-pub struct PendingRoute<'a> {
-    stages: Vec<Vec<Stop<'a>>>,
-    trail: Trail,
-}
-
-struct Stop<'a> {
-    written: &'a ast::Stop,
-    address: Option<Address<'a>>,
-    share: Share,
-}
-
-impl<'a> Lowering<'a> {
+impl<'a> Expander<'a, '_> {
     pub fn route(&mut self, route: &'a ast::Route) {
+        let classes = self.values.class_list(&route.classes);
         let stages: Vec<_> = route.stages.iter().map(|stage| self.stage(stage)).collect();
-        self.count_routes(stages.windows(2).map(|pair| pair[0].len() * pair[1].len()).sum(), route.stages[0][0].span);
-        if !self.tentative {
-            self.draft.deferred.push(Deferred::Route(PendingRoute { stages, trail: self.trail }));
-        }
+        let Some(classes) = classes else { return self.poison_instance() };
+        let classes: Vec<_> =
+            if route.classes.is_empty() { vec![None] } else { classes.into_iter().map(Some).collect() };
+        let written: usize = stages.windows(2).map(|pair| pair[0].len() * pair[1].len()).sum();
+        self.count_routes(written * classes.len(), route.stages[0][0].span);
+        self.defer(Deferred::Route { classes, stages });
     }
 
     fn count_routes(&mut self, routes: usize, span: Span) {
-        self.draft.route_count += routes;
-        if self.draft.route_count > limits::ROUTES {
-            self.halt("routes", limits::ROUTES, span);
+        self.routes += routes;
+        if self.routes > limits::ROUTES {
+            self.values.log.halt("routes", limits::ROUTES, span);
         }
     }
 
     fn stage(&mut self, stage: &'a [ast::Stop]) -> Vec<Stop<'a>> {
         let mut improbables = Vec::new();
         let stops = stage.iter().map(|written| {
-            let share = match &written.share {
+            let share = match (&written.share, written.dispatch) {
+                (ast::Share::All, Some(dispatch)) => Share::Dispatch(policy(dispatch)),
+                (_, Some(_)) => Share::Unknown,
                 // Its target was left out, which has been reported.
-                ast::Share::All if self.is_stray_rest(&written.place) => Share::Rest,
-                ast::Share::All => Share::Known(1.0),
-                ast::Share::Rest(_) => Share::Rest,
-                ast::Share::Given(at) => {
-                    let number = self.evaluate(at).and_then(|value| self.plain(value, at.span, "a probability"));
-                    improbables
-                        .extend(number.filter(|&number| probability(number).is_none()).map(|number| (at.span, number)));
-                    number.and_then(probability).map_or(Share::Unknown, Share::Known)
-                }
+                (ast::Share::All, None) if self.is_stray_rest(&written.place) => Share::Rest,
+                (ast::Share::All, None) => Share::Known(1.0),
+                (ast::Share::Rest(_), None) => Share::Rest,
+                (ast::Share::Given(at), None) => self.share(at, &mut improbables).unwrap_or(Share::Unknown),
             };
-            Stop { written, address: self.address(&written.place.segments), share }
+            let switch = written.switch.as_ref().and_then(|class| self.switch(class));
+            Stop { written, place: self.named(&written.place), share, switch }
         });
         let stops = stops.collect();
         // `a 60, b 40` is one slip.
         if let Some(&(first, _)) = improbables.first() {
             self.note(improbable("a probability", &improbables, self.program.sources.text(first)));
         }
+        self.check_dispatch(stage);
         stops
+    }
+
+    fn share(&mut self, at: &'a Expr, improbables: &mut Vec<(Span, f64)>) -> Option<Share> {
+        let (value, what) = (self.values.evaluate(at)?, "a probability");
+        if !value.varies() {
+            let number = self.values.plain(value, at.span, what)?;
+            improbables.extend(probability(number).is_none().then_some((at.span, number)));
+            return probability(number).map(Share::Known);
+        }
+        let shares =
+            self.values.per_class(&[value], at.span, |this, own| this.as_probability(own[0].clone(), at.span, what));
+        Some(match shares?.values {
+            PerClass::All(share) => Share::Known(share),
+            by_class @ PerClass::ByClass(_) => {
+                self.draft.class_shares.push(by_class);
+                Share::ByClass(self.draft.class_shares.len() - 1)
+            }
+        })
+    }
+
+    fn switch(&mut self, class: &'a Segment) -> Option<ClassId> {
+        let found = self.values.classes_at(&class.name, &class.indices, class.span);
+        if let Some([only]) = found.as_deref() {
+            return Some(*only);
+        }
+        // The routes of the class that was meant would seem to be of no use.
+        self.draft.instances[0].incomplete = true;
+        self.poison_instance();
+        found?;
+        let error = Diagnostic::new(Code::WrongKind, "a customer can change to only one class").label(class.span, "");
+        self.report(error.help("write a route for each class in a loop, each with its probability"))
+    }
+
+    fn check_dispatch(&mut self, stage: &[ast::Stop]) {
+        let Some(dispatch) = stage[0].dispatch else { return };
+        let share = |stop: &ast::Stop| match &stop.share {
+            ast::Share::All => None,
+            ast::Share::Rest(span) => Some(*span),
+            ast::Share::Given(at) => Some(at.span),
+        };
+        if stage.iter().any(|stop| share(stop).is_some()) {
+            let message = format!("{} takes the place of probabilities", self.quote(dispatch.span));
+            let error = Diagnostic::new(Code::Dispatch, message).help("remove the probabilities, or the policy");
+            let error = stage.iter().filter_map(share).fold(error, |error, span| error.label(span, ""));
+            self.note(error.label(dispatch.span, "this chooses the target"));
+        }
     }
 
     fn is_stray_rest(&self, place: &ast::Path) -> bool {
@@ -69,33 +102,65 @@ impl<'a> Lowering<'a> {
         name.text == "rest" && self.program.symbols.at(name.span).is_none()
     }
 
-    pub fn link(&mut self, PendingRoute { stages, trail }: PendingRoute<'a>) {
-        self.trail = trail;
+    pub fn link(&mut self, classes: &[Option<ClassId>], stages: &[Vec<Stop<'a>>]) {
+        let backtrace = self.values.log.here;
         for pair in stages.windows(2) {
-            let sources: Vec<_> = pair[0].iter().flat_map(|stop| self.ends(stop, Role::Exit)).collect();
-            for stop in &pair[1] {
-                let targets = self.ends(stop, Role::Entry);
+            let mut sources = Vec::new();
+            for stop in &pair[0] {
+                // A route for certain classes goes on in the class that its customers have changed to.
+                let switched = [stop.switch];
+                let own = if stop.switch.is_some() && classes != [None] { &switched[..] } else { classes };
+                let ends = self.ends(&stop.place, Role::Exit);
+                if ends.len() * own.len() > limits::ROUTES {
+                    return self.values.log.halt("routes", limits::ROUTES, stop.written.span);
+                }
+                sources.extend(ends.into_iter().flat_map(|from| own.iter().map(move |&class| (from, class))));
+            }
+            // `a 10% as rework, a rest -> b` names one source twice, and means it once.
+            if pair[0].iter().any(|stop| stop.switch.is_some() || stop.written.dispatch.is_some()) {
+                sources.sort_unstable();
+                sources.dedup();
+            }
+            for &Stop { written, ref place, share, switch } in &pair[1] {
+                let targets = self.ends(place, Role::Entry);
                 // Wildcards make more routes than the statement shows.
-                self.count_routes((sources.len() * targets.len()).saturating_sub(pair[0].len()), stop.written.span);
-                if self.halted {
+                let counted = pair[0].len() * classes.len();
+                self.count_routes((sources.len() * targets.len()).saturating_sub(counted), written.span);
+                if self.values.log.is_halted() {
                     return;
                 }
-                for &from in &sources {
-                    let link = |&to| Link { from, to, share: stop.share, span: stop.written.span, trail };
+                for &(from, class) in &sources {
+                    let link = |&to| Link { from, to, class, switch, share, span: written.span, backtrace };
                     self.draft.links.extend(targets.iter().map(link));
                 }
             }
         }
     }
 
+    pub fn link_overflow(&mut self, nodes: &[VertexId], target: &Named<'a>) {
+        let (span, backtrace) = (target.path.span, self.values.log.here);
+        let [to] = self.ends(target, Role::Entry)[..] else {
+            let error = Diagnostic::new(Code::Options, "an overflow goes to one place").label(span, "");
+            self.poison_instance();
+            return self.note(error.help("let it go to a `junction`, and route from there"));
+        };
+        let link = |&from| Link { from, to, class: None, switch: None, share: Share::Known(1.0), span, backtrace };
+        self.draft.overflows.extend(nodes.iter().map(link));
+    }
+
+    /// All that a path names in the current instance.
+    pub fn find(&mut self, named: &Named<'a>) -> Option<Vec<Declared>> {
+        self.draft.find(self.current, named.address.as_ref()?, Namespace::Places, self.values)
+    }
+
     /// The vertices at one end of a route. A placement is left by its exits and entered by its entries.
-    fn ends(&mut self, stop: &Stop<'a>, side: Role) -> Vec<VertexId> {
-        let span = stop.written.place.span;
-        let found = stop.address.as_ref().and_then(|address| self.find(address, false));
-        let ends = found.and_then(|found| found.into_iter().map(|place| self.end(place, side, span)).collect());
+    fn ends(&mut self, named: &Named<'a>, side: Role) -> Vec<VertexId> {
+        let span = named.path.span;
+        let ends =
+            self.find(named).and_then(|found| found.into_iter().map(|place| self.end(place, side, span)).collect());
         ends.unwrap_or_else(|| {
-            self.excuse_lost_route(&stop.written.place.segments, side);
-            vec![self.draft.add_vertex((self.draft.current, "", Vec::new()), Role::Unknown, span, self.trail)]
+            self.poison_lost_route(&named.path.segments, side);
+            vec![self.draft.add_vertex((self.current, "", Vec::new()), Role::Unknown, span, self.values.log.here)]
         })
     }
 
@@ -108,7 +173,14 @@ impl<'a> Lowering<'a> {
             }
             Declared::Measure(_) => return None,
         };
-        let (vertex, current) = (&self.draft.vertices[id], self.draft.current);
+        let (vertex, current) = (&self.draft.vertices[id], self.current);
+        if let Role::Held(_) = vertex.role {
+            let message = format!("{} is held `over` its nodes, so no route starts or ends there", self.quote(span));
+            let help =
+                "route to those nodes: a customer takes a resource on its way in, and gives it back on its way out";
+            self.poison_instance();
+            return self.report(Diagnostic::new(Code::WrongPool, message).label(span, "").help(help));
+        }
         let is_own = vertex.key.0 == current;
         let is_port = matches!(vertex.role, Role::Entry | Role::Exit)
             && self.draft.instances[vertex.key.0].parent == Some(current);
@@ -142,119 +214,29 @@ impl<'a> Lowering<'a> {
     }
 
     /// Keeps the place that a failed path probably meant from being blamed for the missing route.
-    fn excuse_lost_route(&mut self, segments: &'a [Segment], side: Role) {
+    fn poison_lost_route(&mut self, segments: &'a [Segment], side: Role) {
         let (symbols, first) = (&self.program.symbols, &segments[0].name);
         match symbols.at(first.span).or_else(|| symbols.guesses.get(&first.span).copied()) {
-            Some(meant) => self.doubt(&symbols.get(meant).name),
-            None if symbols.excused.contains(&first.span) => {}
-            None if side == Role::Entry => self.draft.instances[self.draft.current].lost_targets = true,
-            None => self.draft.instances[self.draft.current].lost_sources = true,
+            Some(meant) => self.poison(&symbols.get(meant).name),
+            None if symbols.poisoned.contains(&first.span) => {}
+            None if side == Role::Entry => self.draft.instances[self.current].lost_targets = true,
+            None => self.draft.instances[self.current].lost_sources = true,
         }
     }
 
     /// A route that did not parse may lack the name at an end of an arrow, which could be any.
-    pub fn excuse_open_ends(&mut self, words: &[ast::Name], route: Span) {
-        let (text, instance) = (self.program.sources.text(route), &mut self.draft.instances[self.draft.current]);
+    pub fn poison_open_ends(&mut self, words: &[ast::Name], route: Span) {
+        let (text, instance) = (self.program.sources.text(route), &mut self.draft.instances[self.current]);
         let after = |at: usize| text[at..].trim_start();
         instance.lost_sources |= !after(words[0].span.end() - route.start()).starts_with(char::is_alphabetic);
         instance.lost_targets |= text.ends_with(',')
             || text.match_indices("->").any(|(at, _)| !after(at + 2).starts_with(char::is_alphabetic));
     }
+}
 
-    /// Marks the places of this name in the current instance, and the ports of such placements.
-    pub fn doubt(&mut self, name: &'a str) {
-        let draft = &mut self.draft;
-        if !draft.doubted.insert((draft.current, name)) {
-            return;
-        }
-        let family = draft
-            .places
-            .range((draft.current, name, Vec::new())..)
-            .take_while(|(key, _)| (key.0, key.1) == (draft.current, name));
-        for (_, &(declared, _)) in family {
-            match declared {
-                Declared::Vertex(vertex) => draft.vertices[vertex].doubted = true,
-                Declared::Instance(instance) => draft.instances[instance].doubted = true,
-                Declared::Measure(_) => {}
-            }
-        }
-    }
-
-    pub fn address(&mut self, segments: &'a [Segment]) -> Option<Address<'a>> {
-        let step = |segment: &'a Segment| {
-            let indices = segment.indices.iter().map(|index| match index {
-                Index::At(at) => self.whole(at, "an index").map(Some),
-                Index::Every(_) => Some(None),
-            });
-            Some((segment, indices.collect::<Option<_>>()?))
-        };
-        let mut steps = Vec::with_capacity(segments.len());
-        for found in segments.iter().map(step) {
-            steps.push(found?);
-        }
-        Some(Address(steps))
-    }
-
-    /// All that an address names, starting in the current instance. Its last name is a measure or a place.
-    pub fn find(&mut self, Address(steps): &Address<'a>, measure: bool) -> Option<Vec<Declared>> {
-        let mut found = vec![Declared::Instance(self.draft.current)];
-        for (depth, (segment, indices)) in steps.iter().enumerate() {
-            // A name that is declared nowhere has been reported already.
-            self.program.symbols.at(segment.name.span)?;
-            let mut next = Vec::new();
-            for outer in found {
-                let Declared::Instance(instance) = outer else {
-                    let error = Diagnostic::new(
-                        Code::UnknownName,
-                        format!("{} has no inside", self.quote(steps[depth - 1].0.span)),
-                    );
-                    return self.report(error.label(segment.span, "").help("only a placement has names inside it"));
-                };
-                next.extend(self.members(instance, segment, indices, measure && depth + 1 == steps.len())?);
-            }
-            found = next;
-        }
-        Some(found)
-    }
-
-    fn members(
-        &mut self,
-        instance: InstanceId,
-        segment: &'a Segment,
-        indices: &[Option<i64>],
-        measure: bool,
-    ) -> Option<Vec<Declared>> {
-        let name = &*segment.name.text;
-        let table = if measure { &self.draft.measure_names } else { &self.draft.places };
-        let exact: Option<Vec<i64>> = indices.iter().copied().collect();
-        if let Some(&(declared, _)) = exact.as_ref().and_then(|exact| table.get(&(instance, name, exact.clone()))) {
-            return Some(vec![declared]);
-        }
-        let family =
-            || table.range((instance, name, Vec::new())..).take_while(|(key, _)| (key.0, key.1) == (instance, name));
-        if self.draft.instances[instance].incomplete || !self.diagnostics.wants(Code::UnknownName, segment.span) {
-            return None;
-        }
-        let (size, first, last) = (family().count(), family().next(), family().last());
-        let fits = |own: &[i64]| {
-            own.len() == indices.len() && own.iter().zip(indices).all(|(own, index)| index.is_none_or(|i| i == *own))
-        };
-        let matches: Vec<_> = family().filter(|(key, _)| fits(&key.2)).map(|(_, &(declared, _))| declared).collect();
-        let known =
-            first.zip(last).map(|(first, last)| [first, last].map(|(key, _)| wording::quoted(&indexed(name, &key.2))));
-        self.spend(size, segment.span)?;
-        // `st[*]` of no stations is an empty list.
-        if exact.is_none() && (size == 0 || !matches.is_empty()) {
-            return Some(matches);
-        }
-        let help = match known {
-            None => "its declaration stands in a branch or a loop that these values skip".to_owned(),
-            Some([only, last]) if only == last => format!("there is only {only}"),
-            Some([first, last]) => format!("there are {first} to {last}; `{name}[*]` means all of them"),
-        };
-        let asked = exact.map_or_else(|| self.quote(segment.span), |exact| wording::quoted(&indexed(name, &exact)));
-        self.report(
-            Diagnostic::new(Code::UnknownName, format!("there is no {asked}")).label(segment.span, "").help(help),
-        )
+fn policy(dispatch: Dispatch) -> Policy {
+    match dispatch.policy {
+        ast::Policy::ShortestQueue => Policy::ShortestQueue,
+        ast::Policy::RoundRobin => Policy::RoundRobin,
     }
 }

@@ -52,10 +52,15 @@ impl Menu {
             let icon = match symbol.kind {
                 SymbolKind::Param | SymbolKind::Let | SymbolKind::Argument | SymbolKind::Variable => Icon::Variable,
                 SymbolKind::Measure => Icon::Property,
-                SymbolKind::Layout(_) => Icon::Class,
+                SymbolKind::Layout(_) | SymbolKind::Class => Icon::Class,
                 SymbolKind::Import(_) => Icon::Module,
                 SymbolKind::Entry | SymbolKind::Exit => Icon::Interface,
-                SymbolKind::Pool | SymbolKind::Node | SymbolKind::Junction | SymbolKind::Placement(_) => Icon::Struct,
+                SymbolKind::Pool
+                | SymbolKind::Node
+                | SymbolKind::Junction
+                | SymbolKind::Fork
+                | SymbolKind::Join
+                | SymbolKind::Placement(_) => Icon::Struct,
             };
             let detail = Signature::of_layout(program, id)
                 .map_or_else(|| symbol.kind.described().into(), |layout| layout.line());

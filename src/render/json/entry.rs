@@ -93,7 +93,7 @@ pub fn value(value: &Value) -> serde_json::Value {
         (Value::Bool(truth), _) => json!(truth.known() != Some(0.0)),
         (Value::Text(text, _), _) => json!(**text),
         (Value::Timing(timing), _) if timing.0.is_exponential() => json!(timing.0.mean()),
-        (Value::Timing(_), _) => json!(value.to_string()),
+        (Value::Timing(_) | Value::ByClass(_) | Value::Schedule(_), _) => json!(value.to_string()),
         (Value::List(_) | Value::Range { .. }, _) => value.entries().map(|entry| self::value(&entry)).collect(),
     }
 }

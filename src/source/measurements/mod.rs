@@ -15,7 +15,7 @@ mod summary;
 mod table;
 mod units;
 
-use super::{Encoding, decode};
+use super::encoding::{Encoding, decode};
 
 /// The times in one column of a file.
 pub struct Measurements {

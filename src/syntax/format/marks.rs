@@ -1,11 +1,9 @@
 //! A file that parses, as a row of marks that know how they stand to their neighbours.
 
 use crate::source::Diagnostics;
-use crate::syntax::build::Pair;
-use crate::syntax::grammar::Rule;
-use crate::syntax::repair::attempt;
+use crate::syntax::grammar::{Pair, Rule, attempt};
 use crate::syntax::scan::{End, scan};
-use crate::syntax::{TokenKind, tokens};
+use crate::syntax::token::{TokenKind, tokens};
 
 /// A token or a comment.
 #[derive(Debug, Clone, Copy)]

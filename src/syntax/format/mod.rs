@@ -6,7 +6,7 @@
 mod lines;
 mod marks;
 
-use super::parse;
+use super::parse::parse;
 use crate::source::{Code, Diagnostic, Diagnostics, Span};
 use marks::{Mark, Role, marks};
 
