@@ -13,7 +13,7 @@ use super::vary::{Vary, grid};
 use crate::render::{csv, json, table};
 use crate::solve::Options;
 use crate::source::{limits, wording};
-use crate::study::{self, Sense};
+use crate::study::{self, Certainty, Sense};
 
 /// What [`Model::size`] looks for. Start from `SizeRequest::default()` and set fields.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -21,7 +21,7 @@ use crate::study::{self, Sense};
 pub struct SizeRequest {
     /// Requirements besides the model's own, such as `turnover <= 90s`.
     pub require: Vec<String>,
-    /// Inputs to decide on, besides the pool's size.
+    /// Inputs to decide on. The pool's size is one too, unless it is unlimited or a formula of these.
     pub vary: Vec<Vary>,
     /// What makes one design better than another. By default it is the smaller pool.
     pub objective: Option<Objective>,
@@ -101,6 +101,17 @@ impl Sizing {
         self.inner.neighbours.iter().map(|point| Point::new(point, &self.context)).collect()
     }
 
+    /// The best design at each value of the further inputs: the best first if there is an objective, and
+    /// otherwise in their order.
+    pub fn designs(&self) -> Vec<Point> {
+        self.inner.designs.iter().map(|point| Point::new(point, &self.context)).collect()
+    }
+
+    /// Whether exact figures or a simulation decided every requirement and comparison that the answer rests on.
+    pub fn is_confirmed(&self) -> bool {
+        self.inner.certainty <= Certainty::Confirmed
+    }
+
     /// How the answer was confirmed, and what was too close to call.
     pub fn notes(&self) -> &[String] {
         &self.inner.notes
@@ -111,7 +122,8 @@ impl Sizing {
         match format {
             Format::Table(style) => table::sizing(&self.inner, style.for_tables()),
             Format::Json => json::sizing(&self.inner),
-            Format::Csv => as_text(csv::points(&self.inner.neighbours)),
+            Format::Csv if self.inner.depends_on.is_empty() => as_text(csv::points(&self.inner.neighbours)),
+            Format::Csv => as_text(csv::points(&self.inner.designs)),
         }
     }
 }

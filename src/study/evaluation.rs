@@ -35,6 +35,8 @@ pub struct Evaluation {
     pub warnings: Vec<String>,
     /// From the traffic equations, whatever the method.
     pub visits: Vec<f64>,
+    /// The seconds for which a customer keeps each node's servers, from the same equations.
+    pub demands: Vec<f64>,
     pub spelling: Spelling,
 }
 
@@ -52,11 +54,6 @@ impl Monitor for Inner<'_> {
     fn interrupted(&self) -> bool {
         self.0.interrupted()
     }
-}
-
-/// Options as the command writes them.
-pub fn as_flag(name: &str, value: Option<&str>) -> String {
-    value.map_or(format!("--{name}"), |value| format!("--{name} {value}"))
 }
 
 /// A solver's refusal, as a diagnostic.
@@ -128,11 +125,11 @@ impl Study<'_> {
         self.with_solver(&model, shared, estimate).ok().flatten()
     }
 
-    fn evaluation(&self, compiled: Compiled, solver: &Solver, solution: Solution) -> Evaluation {
+    pub(super) fn evaluation(&self, compiled: Compiled, solver: &Solver, solution: Solution) -> Evaluation {
         let Compiled { model, source_map } = compiled;
         let warnings = solution.warnings.iter().map(|warning| warning.spell(self.spelling)).collect();
-        let visits = solver.visits().to_vec();
-        Evaluation { model, source_map, solution, warnings, visits, spelling: self.spelling }
+        let (visits, demands) = (solver.visits().to_vec(), solver.demands());
+        Evaluation { model, source_map, solution, warnings, visits, demands, spelling: self.spelling }
     }
 
     /// Does `work` with `shared` if that fits the model, and otherwise with a new solver.

@@ -46,12 +46,6 @@ impl<'a> Family<'a> {
         }
     }
 
-    /// The sizes past this one are known to be invalid.
-    pub fn last_valid(&self, most: usize) -> usize {
-        let known = self.largest.as_ref().filter(|_| self.study.program.size_stands_alone());
-        known.and_then(|largest| largest.model.pool_size()).unwrap_or(most)
-    }
-
     pub fn evaluate(&self, size: usize, options: &Options) -> Result<Evaluation, Diagnostic> {
         self.study.solve(self.compile(size)?, self.solver.as_ref(), options)
     }
@@ -60,9 +54,5 @@ impl<'a> Family<'a> {
     pub fn load(&self, size: usize) -> Result<Option<Load>, Diagnostic> {
         let model = self.compile(size)?.model;
         self.study.with_solver(&model, self.solver.as_ref(), |solver| Ok(Load::of(&model, solver)))
-    }
-
-    pub fn stability(&self, size: usize) -> Result<(bool, bool), Diagnostic> {
-        Ok(self.load(size)?.map_or((true, true), |load| (load.is_below_limit(), load.is_exact)))
     }
 }

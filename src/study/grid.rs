@@ -55,6 +55,26 @@ impl Axis {
         Ok(axis)
     }
 
+    /// The list whose entries it stands for, if it is named like `staff[*]`.
+    pub fn list(&self) -> Option<&str> {
+        let (name, index) = self.name.strip_suffix(']')?.rsplit_once('[')?;
+        (index.trim() == "*").then(|| name.trim_end())
+    }
+
+    pub fn is_numeric(&self) -> bool {
+        self.values.iter().all(|value| value.number().is_some())
+    }
+
+    /// Its values, sorted and each once if they are numbers.
+    pub fn ascending(&self) -> Vec<Value> {
+        let mut values = self.values.clone();
+        if self.is_numeric() {
+            values.sort_by(|a, b| a.number().unwrap_or(0.0).total_cmp(&b.number().unwrap_or(0.0)));
+            values.dedup_by_key(|value| value.number());
+        }
+        values
+    }
+
     /// The two ends of `A..B`: numbers of one dimension.
     pub fn ends(range: &str) -> Result<[(Quantity, f64); 2], Diagnostic> {
         let [first, last] = split(range, "..")[..] else {

@@ -1,6 +1,6 @@
 //! The work that a model is offered, from its rates and mean times alone.
 
-use crate::ir::{Arrivals, Capacity, Model, Node, NodeId, Policy, PoolId, Scheduled, WhenFull};
+use crate::ir::{Arrivals, Capacity, Model, Node, NodeId, Policy, PoolId, Scheduled, Source, WhenFull};
 use crate::solve::{Basis, Solver, keeps_up};
 
 /// Customers offered a second in one step, over all streams.
@@ -14,7 +14,7 @@ pub fn rate_in_step(model: &Model, step: usize) -> f64 {
 
 /// Customers offered a second, on average over the timeline; `None` if a class is closed.
 pub fn offered_rate(model: &Model) -> Option<f64> {
-    let steps = model.timeline.map_or(1, |timeline| timeline.steps);
+    let steps = steps(model);
     let is_open = model.sources.iter().all(|source| matches!(source.arrivals, Arrivals::Stream { .. }));
     is_open.then(|| (0..steps).map(|step| rate_in_step(model, step)).sum::<f64>() / steps as f64)
 }
@@ -31,7 +31,7 @@ pub fn required_rate(model: &Model) -> Option<f64> {
 
 /// Whether customers have a finite pool to themselves, or meet no queue without bound, whatever its size.
 fn is_always_stable(model: &Model) -> bool {
-    let is_bounded = |source: &crate::ir::Source| {
+    let is_bounded = |source: &Source| {
         let pool = &model.pools[source.pool];
         pool.size.is_some() && (pool.backlog.is_some() || matches!(source.arrivals, Arrivals::Saturated { .. }))
     };
@@ -69,12 +69,6 @@ impl Load {
     }
 }
 
-/// Seconds of service per customer at each node.
-pub fn demands(model: &Model, visits: &[f64]) -> Vec<f64> {
-    let least_mean = |node: &Node| node.service.values().map(|service| service.mean()).reduce(f64::min);
-    model.nodes.iter().zip(visits).map(|(node, visits)| visits * least_mean(node).unwrap_or(0.0)).collect()
-}
-
 /// A node or a pool, with the seconds that each customer takes of all its capacity.
 #[derive(Debug, Clone, Copy)]
 pub struct Strain<T> {
@@ -87,7 +81,7 @@ fn heaviest<T>(strains: impl Iterator<Item = Strain<T>>) -> Option<Strain<T>> {
     strains.reduce(|first, other| if other.seconds > first.seconds * (1.0 + 1e-9) { other } else { first })
 }
 
-fn mean(count: &Scheduled<usize>) -> f64 {
+pub fn mean(count: &Scheduled<usize>) -> f64 {
     count.values().iter().sum::<usize>() as f64 / count.values().len() as f64
 }
 
@@ -115,6 +109,15 @@ pub fn busiest_second_pool(model: &Model, demands: &[f64]) -> Option<Strain<Pool
     }))
 }
 
+/// The fewest resources of the main pool that are in use on average, if nobody is lost: each customer holds one
+/// for at least its service times. `None` where parts work side by side, or a node may work faster than that.
+pub fn least_in_use(model: &Model, demands: &[f64]) -> Option<f64> {
+    let is_plain =
+        model.forks.is_empty() && !model.nodes.iter().any(|node| matches!(node.capacity, Capacity::Speedup(_)));
+    model.main_pool().filter(|_| is_plain)?;
+    Some(required_rate(model)? * demands.iter().sum::<f64>())
+}
+
 /// Whether a strain above 1 proves the model unstable. Dispatch sends work where there is room, parts work
 /// side by side, and those who are busy when a shift ends work on.
 pub fn is_strain_certain(model: &Model) -> bool {
@@ -122,4 +125,29 @@ pub fn is_strain_certain(model: &Model) -> bool {
     model.routing.iter().all(|table| table.policy == Policy::Random)
         && model.nodes.iter().all(is_constant)
         && model.pools.iter().all(|pool| !matches!(pool.size, Some(Scheduled::Steps(_))))
+}
+
+/// The resources of the main pool that would be in use at the peak if nobody waited at a node. A closed class
+/// comes as fast as the busiest node can serve it.
+pub fn unhindered(model: &Model, demands: &[f64]) -> f64 {
+    let ceiling = busiest_node(model, demands).map(|strain| 1.0 / strain.seconds);
+    let flow = if offered_rate(model).is_some() { Some(peak_rate(model)) } else { ceiling };
+    flow.unwrap_or(0.0) * demands.iter().sum::<f64>()
+}
+
+fn peak_rate(model: &Model) -> f64 {
+    (0..steps(model)).map(|step| rate_in_step(model, step)).fold(0.0, f64::max)
+}
+
+pub fn steps(model: &Model) -> usize {
+    model.timeline.map_or(1, |timeline| timeline.steps)
+}
+
+/// The highest share of its mean capacity that the peak rate asks of any node or pool.
+pub fn peak_strain(model: &Model, demands: &[f64]) -> f64 {
+    let node = busiest_node(model, demands).map(|strain| strain.seconds);
+    let second = busiest_second_pool(model, demands).map(|strain| strain.seconds);
+    let size = model.main_pool().and_then(|pool| model.pools[pool].size.as_ref());
+    let main = size.map(|size| demands.iter().sum::<f64>() / mean(size));
+    peak_rate(model) * [node, second, main].into_iter().flatten().fold(0.0, f64::max)
 }

@@ -4,8 +4,8 @@ use super::evaluation::{Compiled, Evaluation, Study};
 use super::family::Family;
 use super::grid::{Axis, Grid};
 use super::load;
+use super::remedy::Remedy;
 use super::size::{SizeRequest, Sizing, size};
-use super::stability::Remedy;
 use super::sweep::Sweep;
 use crate::ir::{Arrivals, Count, Model, Source, SystemFigure};
 use crate::lower::{ARRIVAL_RATE, Amount, POOL_SIZE, Quantity, SizeDefinition, Value};
@@ -196,7 +196,7 @@ impl ReportData {
         if grid.points() == 0 {
             return Curve::default();
         }
-        let Evaluation { model, solution, visits, .. } = &self.evaluation;
+        let Evaluation { model, solution, visits, demands, .. } = &self.evaluation;
         // `auto` takes `exact` only where a whole curve of it is quick.
         let method = match (study.options.method, solution.method) {
             (Method::Exact, _) => Method::Auto,
@@ -210,7 +210,7 @@ impl ReportData {
         }
         let customers = SIMULATED_VISITS / (1.0 + visits.iter().sum::<f64>());
         let flow = solution.value(SystemFigure::Throughput).or(solution.value(SystemFigure::MaxArrivalRate));
-        let work: f64 = load::demands(model, visits).iter().sum();
+        let work: f64 = demands.iter().sum();
         let has_formula =
             Solver::methods(model).iter().any(|method| matches!(method, Method::Lc | Method::ProductForm));
         let is_too_slow = sparse.points() == 0 || customers < CUSTOMERS_EACH * (flow.unwrap_or(0.0) * work).max(5.0);

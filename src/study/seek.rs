@@ -3,19 +3,22 @@
 //! Steps of growing length go out both ways from the model's own value until the miss changes sign.
 //! Where a step lands outside the stable range, bisection creeps up to the edge, since figures climb
 //! steeply there. A root finder then closes the bracket. Under `auto` each point gets the method that suits
-//! it. The search starts from the answer of `refined`; a simulation reuses its random numbers at every point.
+//! it. The search starts from the answer of `refined`, or else of short simulations. A simulation reuses its
+//! random numbers at every point.
 
 use super::evaluation::{Compiled, Evaluation, Inner, Point, Study};
-use super::load::offered_rate;
-use crate::ir::{Arrivals, Model, Operation, Term};
-use crate::lower::{ARRIVAL_RATE, Amount, POOL_SIZE, Quantity, Setting, Value};
-use crate::solve::{Bracket, Figure, Method, Solver};
-use crate::source::{Code, Diagnostic, wording};
-use crate::syntax::Dimension;
+use super::input::current;
+use crate::ir::{Model, Operation, Term};
+use crate::lower::{Quantity, Setting, Value};
+use crate::solve::{Bracket, Figure, Method, Options, Solver};
+use crate::source::{Code, Diagnostic};
 
 /// Simulations that may go into closing one bracket.
 const MOST_SIMULATIONS: usize = 16;
 const MOST_STEPS: usize = 200;
+/// The precision and the share of the usual effort of the simulations that look for a place to start.
+const ROUGH_PRECISION: f64 = 0.08;
+const ROUGH_EFFORT: f64 = 0.02;
 
 /// What `seek` is asked.
 #[derive(Debug, Clone)]
@@ -58,9 +61,9 @@ struct Search<'a> {
     request: &'a SeekRequest,
     like: Quantity,
     is_whole: bool,
-    method: Method,
-    /// Whether this search only looks for a place to start.
-    is_rough: bool,
+    options: Options,
+    /// Whether this search only looks for a place to start, by `refined`.
+    is_estimate: bool,
     closest: Option<Attempt>,
     /// The last reason that a value could not be judged.
     failure: Option<Diagnostic>,
@@ -82,26 +85,36 @@ pub fn seek(study: Study, request: &SeekRequest) -> Result<Found, Diagnostic> {
     }
     let is_whole = study.program.is_size(name)
         || start.fract() == 0.0 && study.compile(&setting(start + 1e-6)).is_err_and(|error| error.needs_whole_number);
-    let search = |method, is_rough| Search {
+    let search = |options, is_estimate| Search {
         study,
         request,
         like,
         is_whole,
-        method,
-        is_rough,
+        options,
+        is_estimate,
         closest: None,
         failure: None,
         attempts: 0,
     };
-    let has_formula = |compiled: &Compiled| {
-        Solver::methods(&compiled.model).iter().any(|method| matches!(method, Method::Lc | Method::ProductForm))
-    };
-    if matches!(study.options.method, Method::Auto | Method::Exact | Method::Sim)
-        && compiled.as_ref().is_ok_and(has_formula)
+    let asked = study.options.method;
+    if let Ok(Compiled { model, .. }) = &compiled
+        && matches!(asked, Method::Auto | Method::Exact | Method::Sim)
     {
-        start = search(Method::Refined, true).run(start)?.map_or(start, |attempt| attempt.input);
+        let is_formula = |method: &Method| matches!(method, Method::Lc | Method::Refined | Method::ProductForm);
+        let is_simulated = asked == Method::Sim || asked == Method::Auto && Solver::choose(model) == Method::Sim;
+        let usual = study.options_for(asked, 0);
+        let first = match Solver::methods(model).iter().any(is_formula) {
+            true => Some(search(usual, true)),
+            false => is_simulated.then(|| {
+                let precision = usual.precision.max(ROUGH_PRECISION);
+                search(Options { precision, effort: ROUGH_EFFORT * usual.effort, customers: None, ..usual }, false)
+            }),
+        };
+        if let Some(mut first) = first {
+            start = first.run(start)?.map_or(start, |attempt| attempt.input);
+        }
     }
-    let mut search = search(study.options.method, false);
+    let mut search = search(study.options_for(asked, 0), false);
     let answer = search.run(start)?;
     let is_met = answer.is_some();
     let (input, evaluation) = match answer.or(search.closest) {
@@ -117,55 +130,6 @@ pub fn seek(study: Study, request: &SeekRequest) -> Result<Found, Diagnostic> {
         is_whole,
         request: request.clone(),
     })
-}
-
-/// The value that the input has in the model.
-fn current(study: Study, name: &str) -> Result<(Quantity, f64), Diagnostic> {
-    let compiled = study.compile(&[])?;
-    let Some(value) = input_value(&compiled, name) else {
-        // The compiler says what is wrong with the name.
-        return study.compile(&[Setting::new(name, Value::count(1))]).map(|_| (Quantity::bare(1.0), 1.0));
-    };
-    match (&value, value.number()) {
-        (Value::Number(quantity), Some(number)) => Ok((*quantity, number)),
-        (Value::Timing(timing), _) if timing.0.is_exponential() => {
-            Ok((Quantity { unit: timing.1, ..Quantity::of(Amount::Known(0.0), Dimension::TIME) }, timing.0.mean()))
-        }
-        _ => Err(Diagnostic::new(
-            Code::Setting,
-            format!("{} is {}, and only a number can be sought", wording::quoted(name), value.kind()),
-        )
-        .help("make the number that you want to find a param of its own")),
-    }
-}
-
-fn input_value(compiled: &Compiled, name: &str) -> Option<Value> {
-    let Compiled { model, source_map, .. } = compiled;
-    let param = |name: &str| source_map.params.iter().find(|param| param.name == name).map(|param| &param.value);
-    let inside = |prefix, suffix| name.strip_prefix(prefix).and_then(|rest: &str| rest.strip_suffix(suffix));
-    let as_rate = |rate| {
-        Value::Number(Quantity {
-            unit: Some(source_map.units.rate),
-            ..Quantity::of(Amount::Known(rate), Dimension::RATE)
-        })
-    };
-    if name == POOL_SIZE {
-        Some(Value::count(model.pool_size().unwrap_or(1)))
-    } else if name == ARRIVAL_RATE {
-        Some(as_rate(offered_rate(model).unwrap_or(1.0)))
-    } else if let Some(pool) = inside("pools.", ".size") {
-        let size = &model.pools.iter().find(|own| own.name == pool)?.size;
-        Some(Value::count(size.as_ref().map_or(1, |size| size.at(0))))
-    } else if let Some(wanted) = inside("arrivals.", ".rate") {
-        model.sources.iter().find_map(|source| match &source.arrivals {
-            Arrivals::Stream { class, rate, .. } if model.classes[*class].name == wanted => Some(as_rate(rate.at(0))),
-            Arrivals::Stream { .. } | Arrivals::Saturated { .. } => None,
-        })
-    } else if let Some((list, position)) = inside("", "]").and_then(|entry| entry.split_once('[')) {
-        param(list)?.entries().nth(position.trim().parse::<usize>().ok()?.checked_sub(1)?)
-    } else {
-        param(name).cloned()
-    }
 }
 
 /// Whether a term jumps as the figures in it change. Near a jump its interval spans both sides, and so says
@@ -289,9 +253,9 @@ impl Search<'_> {
         if self.is_whole || nearest.miss.abs() <= nearest.allowance {
             return Ok(Some(nearest));
         }
-        if changes_method && self.method == Method::Auto {
+        if changes_method && self.options.method == Method::Auto {
             // The jump may be only the difference between two methods. Simulation covers both sides.
-            self.method = Method::Sim;
+            self.options.method = Method::Sim;
             return self.run(nearest.input);
         }
         Ok(None)
@@ -303,9 +267,9 @@ impl Search<'_> {
         self.study.monitor.progress("seeking", 1.0 - 0.85f64.powi(self.attempts as i32));
         let study = Study { monitor: &Inner(self.study.monitor), ..self.study };
         let at = [Setting::new(&self.request.input, Value::Number(self.like.with_value(input)))];
-        let result = study.compile(&at).and_then(|compiled| match self.is_rough {
+        let result = study.compile(&at).and_then(|compiled| match self.is_estimate {
             true => Ok(study.estimate(compiled, None)),
-            false => study.solve(compiled, None, &study.options_for(self.method, 0)).map(Some),
+            false => study.solve(compiled, None, &self.options).map(Some),
         });
         self.study.check_interrupted()?;
         let attempt = match result {
@@ -334,7 +298,7 @@ impl Search<'_> {
         let digits = if evaluation.solution.method == Method::Exact { 1e-7 } else { 1e-10 };
         let rounding = (digits * target.value.abs()).max(f64::MIN_POSITIVE);
         // A wide interval excuses no large miss.
-        let precision = self.study.options.precision * if jumps { 0.05 } else { 1.0 };
+        let precision = self.options.precision * if jumps { 0.05 } else { 1.0 };
         let share = if target.value == 0.0 && !jumps { f64::INFINITY } else { precision * target.value.abs() };
         let tolerance = (0.5 * noise).min(share).max(rounding);
         let allowance = noise.min(3.0 * share).max(1e4 * rounding);

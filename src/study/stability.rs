@@ -1,9 +1,10 @@
 //! What holds an unstable model back, and how to mend it.
 
-use super::evaluation::{Compiled, Evaluation, Study, as_flag};
+use super::evaluation::{Compiled, Evaluation, Study};
 use super::family::Family;
 use super::load::{self, Load, Strain};
-use crate::ir::{Model, NodeFigure, NodeId, PoolId};
+use super::remedy::Remedy;
+use crate::ir::{Capacity, Model, NodeFigure, NodeId};
 use crate::lower::{Lowered, Program, Setting};
 use crate::solve::{Basis, Figure, Options, Solver, Unwatched, keeps_up};
 use crate::source::{Code, Diagnostic, limits, wording};
@@ -12,24 +13,12 @@ use crate::syntax::Unit;
 /// Nodes times pool sizes that the search for a stable size may take, so that `check` stays quick.
 const EFFORT: usize = 4_000_000;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Remedy {
-    /// The smallest pool that is stable; an estimate where no formula gives the limit exactly.
-    Size { size: usize, certain: bool },
-    /// A node that is offered `load` times the work it can do, whatever the pool.
-    Node { node: usize, load: f64 },
-    /// A second resource that is offered `load` times the work it can do.
-    SecondPool { pool: PoolId, load: f64 },
-    /// No pool up to this size is stable.
-    FewerArrivals { tried: usize },
-    /// No formula says whether more resources would do.
-    Search,
-}
-
-/// The diagnostics of `soqnc check`: those of the compiler, and a warning if the model is certainly unstable.
+/// All diagnostics of a model: those of the compiler, and a warning if the model is certainly unstable.
 pub fn check(program: &Program, settings: &[Setting]) -> Lowered {
     let mut lowered = program.lower(settings);
-    let study = Study { program, settings, options: &Options::default(), monitor: &Unwatched, spelling: as_flag };
+    // No warning on stability mentions an option.
+    let spelling = |name: &str, _: Option<&str>| name.into();
+    let study = Study { program, settings, options: &Options::default(), monitor: &Unwatched, spelling };
     if let Some(model) = lowered.model.clone() {
         let compiled = Compiled { model, source_map: lowered.source_map.clone().into() };
         lowered.diagnostics.extend(stability_warnings(study, &compiled));
@@ -46,12 +35,13 @@ fn instability(study: Study, compiled: &Compiled) -> Option<Diagnostic> {
     let Compiled { model, source_map, .. } = compiled;
     let rate = load::required_rate(model)?;
     let solver = Solver::new(model).ok()?;
-    let (load, demands) = (Load::of(model, &solver), load::demands(model, solver.visits()));
+    let (load, demands) = (Load::of(model, &solver), solver.demands());
     let overload = overload(model, &demands).filter(|_| load::is_strain_certain(model));
     let limit = match (load, overload) {
         (Some(load), _) if load.is_below_limit() => return None,
         (Some(load), _) if load.is_exact || overload.is_some() => rate / load.share,
         (None, Some(Remedy::Node { load, .. } | Remedy::SecondPool { load, .. })) => rate / load,
+        (None, _) if load::is_strain_certain(model) => rate / pool_overload(model, &demands)?.1,
         _ => return None,
     };
     if !keeps_up(rate, limit) && !keeps_up(limit, rate) && is_clockwork(study, model, &solver) {
@@ -87,16 +77,25 @@ fn overload(model: &Model, demands: &[f64]) -> Option<Remedy> {
     })
 }
 
+/// The resources of the main pool that the service times alone keep in use, and their share of its mean size, if
+/// that is too much.
+fn pool_overload(model: &Model, demands: &[f64]) -> Option<(f64, f64)> {
+    let (in_use, size) =
+        (load::least_in_use(model, demands)?, load::mean(model.pools[model.main_pool()?].size.as_ref()?));
+    (!keeps_up(in_use, size)).then_some((in_use, in_use / size))
+}
+
 fn remedy(study: Study, compiled: &Compiled, demands: &[f64]) -> Remedy {
     let Compiled { model, source_map, .. } = compiled;
     let (overload, stands_alone) = (overload(model, demands), study.program.size_stands_alone());
     let may_help = overload.is_none() || source_map.has_formula || !stands_alone;
+    let search = pool_overload(model, demands).map_or(Remedy::Search, |(in_use, _)| Remedy::Pool { in_use });
     let Some(size) = model.pool_size().filter(|_| may_help) else {
         let has_pool = model.pools.iter().any(|pool| pool.size.is_some());
-        return overload.unwrap_or(if has_pool { Remedy::Search } else { Remedy::FewerArrivals { tried: 0 } });
+        return overload.unwrap_or(if has_pool { search } else { Remedy::FewerArrivals { tried: 0 } });
     };
     if !Solver::new(model).is_ok_and(|solver| Load::of(model, &solver).is_some()) {
-        return overload.unwrap_or(Remedy::Search);
+        return overload.unwrap_or(search);
     }
     if !stands_alone {
         let most = (8 * size + 64).min(limits::COUNT);
@@ -141,50 +140,15 @@ fn stable_size_above(study: Study, size: usize, most: usize) -> Option<Remedy> {
     Some(Remedy::Size { size: stable, certain: load(stable)?.is_exact })
 }
 
-impl Remedy {
-    /// A sentence without its capital and full stop.
-    fn advice(self, model: &Model) -> String {
-        let (own, name) = (model.pool_size(), &model.pools[model.sources[0].pool].name);
-        match self {
-            Self::Size { size, certain } if Some(size) == own || !certain && Some(size) < own => {
-                "the times vary too much for this pool; `soqnc size` finds by simulation one that is stable".into()
-            }
-            Self::Size { size, .. } if Some(size) < own => {
-                format!("a pool this large congests the network; the smallest that is stable has {size} {name}")
-            }
-            Self::Size { size, certain: true } => format!("the smallest pool that is stable has {size} {name}"),
-            Self::Size { size, .. } => {
-                format!("about {size} {name} would be stable; `soqnc size` checks that by simulation")
-            }
-            Self::Node { node, load } => format!(
-                "{} is offered {:.0}% of the work it can do, which no pool size mends; add servers or speed there, or send it less",
-                wording::quoted(&model.nodes[node].name),
-                100.0 * load
-            ),
-            Self::SecondPool { pool, load } => format!(
-                "the pool {} is offered {:.0}% of the work it can do; add resources to it, or hold them for less time",
-                wording::quoted(&model.pools[pool].name),
-                100.0 * load
-            ),
-            Self::FewerArrivals { tried: 0 } => "lower the arrival rate, or speed up the nodes".into(),
-            Self::FewerArrivals { tried } => format!(
-                "no pool of up to {} is stable; lower the arrival rate, or speed up the nodes",
-                wording::grouped(tried)
-            ),
-            Self::Search => "lower the arrival rate, or let `soqnc size` look for a pool that is stable".into(),
-        }
-    }
-}
-
 impl Evaluation {
     /// The node that caps the throughput as the pool grows, and its utilization if it has one.
     pub fn bottleneck(&self) -> Option<(usize, Option<Figure>)> {
         let utilization = |node: usize| self.solution.get((node, NodeFigure::Utilization));
-        let mut node = load::busiest_node(&self.model, &load::demands(&self.model, &self.visits))?.at.0;
+        let mut node = load::busiest_node(&self.model, &self.demands)?.at.0;
         if !load::is_strain_certain(&self.model) || load::required_rate(&self.model).is_none() {
             // The traffic equations only estimate such a model's flows, so a node that is surely busier wins.
             let busy = |node, side: f64| utilization(node).map(|own| own.value + side * own.half_width.unwrap_or(1e-9));
-            let is_plain = |node: usize| matches!(self.model.nodes[node].capacity, crate::ir::Capacity::Servers(_));
+            let is_plain = |node: usize| matches!(self.model.nodes[node].capacity, Capacity::Servers(_));
             for other in (0..self.model.nodes.len()).filter(|&other| is_plain(other)) {
                 if is_plain(node) && busy(other, -1.0) > busy(node, 1.0) {
                     node = other;
@@ -196,7 +160,7 @@ impl Evaluation {
 
     /// How to make the model stable, if it is not. `study` has the settings that it was compiled with.
     pub fn remedy(&self, study: Study) -> Option<Remedy> {
-        (!self.solution.stable).then(|| remedy(study, &self.compiled(), &load::demands(&self.model, &self.visits)))
+        (!self.solution.stable).then(|| remedy(study, &self.compiled(), &self.demands))
     }
 
     /// A remedy in words, without a capital and a full stop.

@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::columns::Columns;
-use super::evaluation::{Compiled, Inner, Point, Study};
+use super::evaluation::{Compiled, Evaluation, Inner, Point, Study};
 use super::family::Family;
 use super::grid::Grid;
-use crate::ir::{Node, Pool};
+use crate::ir::{FigureKey, FigurePath, Model, Node, Pool, Term};
 use crate::lower::Value;
 use crate::solve::{Message, Method, Solver};
 use crate::source::{Code, Diagnostic, limits, wording};
@@ -44,7 +44,7 @@ struct Needs {
     /// The position in `LADDER` of the most general method.
     method: usize,
     exact_seconds: f64,
-    /// Whether `refined` would ignore an assumption somewhere.
+    /// Whether `refined` cannot stand in for `exact` somewhere.
     unrefined: bool,
     /// Nodes, summed over the points.
     nodes: usize,
@@ -56,6 +56,11 @@ const LADDER: [Method; 4] = [Method::ProductForm, Method::Exact, Method::Refined
 impl Sweep {
     /// Looks over the points to choose the method and the columns. Fails if none of them compiles.
     pub fn plan(study: Study, grid: Grid) -> Result<Self, Diagnostic> {
+        if let Some(axis) = grid.axes.iter().find(|axis| axis.list().is_some()) {
+            let message = format!("a sweep cannot vary every entry of a list, as {} asks", wording::quoted(&axis.name));
+            let help = format!("vary one entry, such as `{}[1]`, or whole lists", axis.list().unwrap_or_default());
+            return Err(Diagnostic::new(Code::Setting, message).help(help));
+        }
         let as_size =
             |size: f64| (size.fract() == 0.0 && (1.0..=limits::COUNT as f64).contains(&size)).then_some(size as usize);
         let sizes = grid.axes.iter().position(|axis| study.program.is_size(&axis.name)).map(|axis| {
@@ -79,19 +84,37 @@ impl Sweep {
             if sweep.method == Method::Auto {
                 sweep.method = match LADDER[needs.method] {
                     Method::Exact if needs.exact_seconds <= EXACT_BUDGET => Method::Exact,
-                    Method::Exact | Method::Refined => {
-                        if needs.unrefined {
-                            Method::Sim
-                        } else {
-                            Method::Refined
-                        }
-                    }
+                    Method::Exact | Method::Refined if needs.unrefined => Method::Sim,
+                    Method::Exact => Method::Refined,
                     method => method,
                 };
+                if sweep.method != Method::Sim && sweep.lacks_figures(study) {
+                    sweep.method = Method::Sim;
+                }
             }
             sweep.check_effort(study, &needs)?;
         }
         Ok(sweep)
+    }
+
+    /// Whether the method gives no value for a quantile or a probability that the model asks for.
+    fn lacks_figures(&self, study: Study) -> bool {
+        let model = &self.first.model;
+        if model.quantiles.is_empty() && model.probabilities.is_empty() {
+            return false;
+        }
+        let (options, last) = (study.options_for(self.method, 0), self.grid.points() - 1);
+        let solve = |point| study.solve(study.compile(&self.grid.settings(point)).ok()?, None, &options).ok();
+        let stable = [last / 2, last, 0].into_iter().filter_map(solve).find(|evaluation| evaluation.solution.stable);
+        stable.is_some_and(|Evaluation { model, solution, .. }| {
+            let is_spread = |path| matches!(path, FigurePath::Quantile(_) | FigurePath::Probability(_));
+            let is_wanted = |key: FigureKey| key.scope.step.is_none() && is_spread(key.path);
+            model
+                .terms
+                .iter()
+                .any(|term| matches!(*term, Term::Figure(key) if is_wanted(key) && solution.get(key).is_none()))
+                || solution.requirements.iter().any(|outcome| outcome.left.is_none())
+        })
     }
 
     fn survey(&mut self, study: Study) -> Result<Needs, Diagnostic> {
@@ -124,7 +147,7 @@ impl Sweep {
         if is_open {
             let method = Solver::choose(model);
             needs.method = needs.method.max(LADDER.iter().position(|&rung| rung == method).unwrap_or(0));
-            needs.unrefined |= method == Method::Exact && !Solver::methods(model).contains(&Method::Refined);
+            needs.unrefined = needs.unrefined || method == Method::Exact && !suits_refined(model);
         }
         if self.method == Method::Exact || is_open && LADDER[needs.method] == Method::Exact {
             needs.exact_seconds += Solver::exact_cost(model).unwrap_or(0.0);
@@ -177,11 +200,23 @@ impl Sweep {
             let points = start..end.min(start + self.batch);
             self.renew(&mut families, points.clone(), study);
             let evaluate = |point: usize| {
-                let (at, options) = (self.grid.settings(point), study.options_for(self.method, point as u64));
-                let result = match self.member(&families, point) {
-                    _ if monitor.interrupted() => return None,
-                    Some((family, size)) => family.evaluate(size, &options),
-                    None => study.compile(&at).and_then(|compiled| study.solve(compiled, shared.as_ref(), &options)),
+                if monitor.interrupted() {
+                    return None;
+                }
+                let at = self.grid.settings(point);
+                let by = |method| {
+                    let options = study.options_for(method, point as u64);
+                    match self.member(&families, point) {
+                        Some((family, size)) => family.evaluate(size, &options),
+                        None => study.solve(study.compile(&at)?, shared.as_ref(), &options),
+                    }
+                };
+                let result = match by(self.method) {
+                    // The size of a chain is only estimated beforehand, and a simulated point is better than none.
+                    Err(error) if (study.options.method, self.method) == (Method::Auto, Method::Exact) => {
+                        by(Method::Sim).map_err(|_| error)
+                    }
+                    result => result,
                 };
                 monitor.progress("sweeping", (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / total as f64);
                 (!monitor.interrupted()).then_some(Point { at, result })
@@ -229,6 +264,12 @@ impl Sweep {
         };
         families.extend(wanted.into_par_iter().map(family).collect::<Vec<_>>());
     }
+}
+
+/// Whether `refined` is known to come close to `exact`, as it does where all times are exponential.
+fn suits_refined(model: &Model) -> bool {
+    let is_exponential = model.nodes.iter().flat_map(|node| node.service.values()).all(|time| time.is_exponential());
+    is_exponential && Solver::methods(model).contains(&Method::Refined)
 }
 
 fn first_valid(study: Study, grid: &Grid) -> Result<Compiled, Diagnostic> {

@@ -17,6 +17,7 @@ mod pictures;
 mod properties;
 mod released;
 mod simulation;
+mod sizing;
 mod studies;
 mod support;
 mod surroundings;

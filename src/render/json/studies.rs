@@ -3,23 +3,52 @@
 use serde_json::json;
 
 use super::document::{SCHEMA, document};
-use super::entry::Entry;
-use crate::study::{Comparison, Evaluation, Found, Point, Sizing};
+use super::entry::{Entry, value};
+use crate::study::{Certainty, Comparison, Evaluation, Fewer, Found, Point, RosterEntry, Sizing};
 
 pub fn found(found: &Found) -> String {
     document(&Entry { more: &[("found", json!(found.is_met))], ..Entry::of(&found.point) })
 }
 
 pub fn sizing(sizing: &Sizing) -> String {
-    document(&json!({
+    let stable = sizing.sizes.as_ref().map_or(&[][..], |sizes| &sizes.stable);
+    let advice = sizing.obstacle.iter().map(|(remedy, evaluation)| evaluation.advice(*remedy));
+    let mut content = json!({
         "schema": SCHEMA,
-        "min_stable": sizing.stable.first().map(|run| run[0]),
-        "stable": sizing.stable,
-        "max": sizing.most,
+        "min_stable": stable.first().map(|run| run[0]),
+        "stable": stable,
+        "stable_is_estimate": sizing.sizes.as_ref().is_some_and(|sizes| sizes.is_estimate),
+        "max": sizing.sizes.as_ref().map_or(0, |sizes| sizes.most),
         "best": sizing.best.as_ref().map(Entry::of),
+        "certainty": match sizing.certainty {
+            Certainty::Exact => "exact",
+            Certainty::Confirmed => "confirmed",
+            Certainty::TooClose => "too_close",
+            Certainty::Approximate => "approximate",
+        },
         "neighbours": sizing.neighbours.iter().map(Entry::of).collect::<Vec<_>>(),
-        "notes": sizing.notes.iter().cloned().chain(sizing.obstacle.iter().map(|(remedy, e)| e.advice(*remedy))).collect::<Vec<_>>(),
-    }))
+        "designs": sizing.designs.iter().map(Entry::of).collect::<Vec<_>>(),
+        "notes": advice.chain(sizing.notes.iter().cloned()).collect::<Vec<_>>(),
+    });
+    if let Some(roster) = &sizing.roster {
+        content["roster"] = roster.entries.iter().map(roster_entry).collect();
+    }
+    document(&content)
+}
+
+fn roster_entry(entry: &RosterEntry) -> serde_json::Value {
+    json!({
+        "name": entry.name,
+        "value": value(&entry.value),
+        "steps": entry.steps.iter().map(|step| step + 1).collect::<Vec<_>>(),
+        "alone": entry.alone.as_ref().map(value),
+        "one_fewer": match entry.fewer {
+            Fewer::Misses => "misses",
+            Fewer::TooClose => "too_close",
+            Fewer::NotBetter => "not_better",
+            Fewer::MayDo => "unknown",
+        },
+    })
 }
 
 pub fn comparison(comparison: &Comparison) -> String {

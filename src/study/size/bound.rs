@@ -29,7 +29,7 @@ pub fn pick(study: Study, at: &[Setting]) -> usize {
 fn is_enough(study: Study, model: &Model, solver: &Solver, size: usize) -> bool {
     let has_formula = Solver::methods(model).iter().any(|method| matches!(method, Method::Lc | Method::ProductForm));
     let Some(limit) = solver.limit(Some(size)).filter(|_| has_formula).map(|limit| limit.value) else {
-        return size as f64 >= 4.0 * unhindered(model, solver) + 10.0;
+        return size as f64 >= 4.0 * load::unhindered(model, &solver.demands()) + 10.0;
     };
     match load::offered_rate(model) {
         Some(rate) if solver.limit(None).is_none_or(|ceiling| keeps_up(rate, ceiling.value)) => {
@@ -39,14 +39,4 @@ fn is_enough(study: Study, model: &Model, solver: &Solver, size: usize) -> bool 
         }
         _ => solver.limit(Some(size / 2)).is_none_or(|half| limit < 1.001 * half.value),
     }
-}
-
-/// The resources that would be in use at the peak if nobody waited at a node.
-pub fn unhindered(model: &Model, solver: &Solver) -> f64 {
-    let demands = load::demands(model, solver.visits());
-    let steps = model.timeline.map_or(1, |timeline| timeline.steps);
-    let peak = (0..steps).map(|step| load::rate_in_step(model, step)).fold(0.0, f64::max);
-    let ceiling = load::busiest_node(model, &demands).map(|strain| 1.0 / strain.seconds);
-    let flow = if load::offered_rate(model).is_some() { Some(peak) } else { ceiling };
-    flow.unwrap_or(0.0) * demands.iter().sum::<f64>()
 }

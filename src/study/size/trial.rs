@@ -1,0 +1,220 @@
+//! Evaluating one design, no more precisely than it takes to decide about it.
+
+use super::design::{Cost, Design, Score};
+use super::interval::Interval;
+use crate::ir::{FigureKey, FigurePath, NodeFigure, PoolFigure, SystemFigure};
+use crate::solve::{Evidence, Failure, Figure, Goal, Method, Options, Solver};
+use crate::source::{Code, Diagnostic};
+use crate::study::evaluation::{Compiled, Evaluation, Inner, Study};
+
+/// Under `auto`, `exact` comes before simulation if it is expected within this many seconds,
+const QUICK: f64 = 0.25;
+/// and settles what was too close to call if it is expected within this many.
+const AFFORDABLE: f64 = 2.0;
+/// A design is too close to call once its gap is within this share of the precision asked for.
+pub const TIE: f64 = 0.25;
+/// The share of a simulation's usual cap that one design gets,
+const EFFORT: f64 = 0.4;
+/// that a side result gets,
+const SIDE_EFFORT: f64 = 0.01;
+/// and how many designs may use up their share before the rest get a fifth of it.
+const MOST_CLOSE_CALLS: usize = 3;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Decide,
+    /// Simulate this many customers, to tell two costs apart.
+    Lengthen(u64),
+    /// Side results: a row of the table, and the verdict on stability alone.
+    Show,
+    Stability,
+}
+
+pub struct Trial {
+    pub evaluation: Evaluation,
+    pub score: Score,
+    cost: Cost,
+}
+
+/// Why a design has no trial.
+pub struct Refusal {
+    pub kind: Failure,
+    pub error: Diagnostic,
+}
+
+/// Runs the trials of one search, all on the same random numbers.
+pub struct Runner<'a> {
+    pub study: Study<'a>,
+    runs: usize,
+    close_calls: usize,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(study: Study<'a>) -> Self {
+        Self { study, runs: 0, close_calls: 0 }
+    }
+
+    pub fn run(&mut self, compiled: &Compiled, design: &Design, purpose: Purpose) -> Result<Trial, Refusal> {
+        self.runs += 1;
+        self.study.monitor.progress("sizing", 1.0 - 0.85f64.powf((self.runs as f64).powf(0.8)));
+        let trial = |evaluation| Trial::new(evaluation, design.cost);
+        let by = |method| self.solve(compiled, &self.study.options_for(method, 0));
+        let asked = self.study.options.method;
+        if !matches!(asked, Method::Auto | Method::Sim) {
+            return by(asked).map(trial);
+        }
+        let seconds = Solver::exact_cost(&compiled.model).filter(|_| asked == Method::Auto).unwrap_or(f64::INFINITY);
+        let exact = || by(Method::Exact).ok().filter(|exact| design.is_exact_in(&exact.solution)).map(trial);
+        if let Some(exact) = (seconds <= QUICK).then(exact).flatten() {
+            return Ok(exact);
+        }
+        let simulated = self.simulate(compiled, design, purpose).map(trial);
+        let is_open = simulated.as_ref().map_or_else(|refusal| refusal.kind == Failure::TooLarge, Trial::is_close);
+        let is_worth_it = is_open && purpose == Purpose::Decide;
+        let exact = (is_worth_it && QUICK < seconds && seconds <= AFFORDABLE).then(exact).flatten();
+        // A model too large to simulate is left to the approximation, which the answer then owns up to.
+        let approximate =
+            || (is_open && simulated.is_err() && asked == Method::Auto).then(|| by(Method::Refined).ok())?;
+        let other = exact.or_else(|| approximate().map(trial));
+        self.close_calls += usize::from(is_worth_it);
+        other.map_or(simulated, Ok)
+    }
+
+    fn simulate(&self, compiled: &Compiled, design: &Design, purpose: Purpose) -> Result<Evaluation, Refusal> {
+        let usual = self.study.options_for(Method::Sim, 0);
+        let share = if self.close_calls < MOST_CLOSE_CALLS { EFFORT } else { EFFORT / 5.0 };
+        let full =
+            Options { goal: Goal::Decision, effort: share * usual.effort, precision: TIE * usual.precision, ..usual };
+        let side = Options { effort: SIDE_EFFORT * usual.effort, precision: usual.precision, ..full.clone() };
+        let stability = Options { goal: Goal::Stability, customers: None, ..full.clone() };
+        match purpose {
+            Purpose::Lengthen(customers) => self.solve(compiled, &Options { customers: Some(customers), ..full }),
+            Purpose::Show => self.solve(compiled, &Options { effort: 5.0 * side.effort, ..side }),
+            Purpose::Stability => self.solve(compiled, &Options { effort: side.effort, ..stability }),
+            Purpose::Decide if compiled.model.requirements.is_empty() && design.figures().is_empty() => {
+                self.solve(compiled, &stability)
+            }
+            Purpose::Decide => {
+                let mut evaluation = self.solve(compiled, &full)?;
+                if evaluation.solution.is_satisfactory() && evaluation.solution.evidence == Evidence::Undecided {
+                    let verdict = self.solve(compiled, &stability)?;
+                    if !verdict.solution.stable {
+                        return Ok(verdict);
+                    }
+                    evaluation.solution.evidence = verdict.solution.evidence;
+                }
+                Ok(evaluation)
+            }
+        }
+    }
+
+    pub fn solve(&self, compiled: &Compiled, options: &Options) -> Result<Evaluation, Refusal> {
+        let study = Study { monitor: &Inner(self.study.monitor), ..self.study };
+        let mut kind = Failure::TooLarge;
+        let solve = |solver: &Solver| {
+            let solution =
+                solver.solve(&compiled.model, options, study.monitor).inspect_err(|error| kind = error.kind)?;
+            Ok(study.evaluation(compiled.clone(), solver, solution))
+        };
+        let result = study.with_solver(&compiled.model, None, solve);
+        study.check_interrupted().map_err(|error| Refusal { kind: Failure::Interrupted, error })?;
+        result.map_err(|error| Refusal { kind, error })
+    }
+}
+
+impl Refusal {
+    /// For a design whose requirements are not those of the others.
+    pub fn of_shape() -> Self {
+        let error = Diagnostic::new(Code::Setting, "the requirements or the timeline change with the values varied")
+            .help("keep them the same for every roster");
+        Self { kind: Failure::NotApplicable, error }
+    }
+}
+
+/// The share of its usual budget that a search gets. A finer precision than the usual one buys more.
+pub fn effort_for(options: &Options) -> f64 {
+    options.effort * (Options::default().precision / options.precision).powi(2).max(1.0)
+}
+
+impl Trial {
+    pub fn new(evaluation: Evaluation, cost: Cost) -> Self {
+        Self { score: Score::of(&evaluation.solution, cost), evaluation, cost }
+    }
+
+    /// Whether the noise leaves it open if the design meets the requirements.
+    pub fn is_close(&self) -> bool {
+        let solution = &self.evaluation.solution;
+        let outcomes = || solution.requirements.iter().filter(|_| solution.stable);
+        let surely_misses = outcomes().any(|outcome| outcome.decided && !outcome.met);
+        let is_noisy = outcomes().any(|outcome| !outcome.decided && outcome.margin_of_error() > 0.0);
+        !surely_misses && (is_noisy || solution.evidence == Evidence::Undecided)
+    }
+
+    /// Whether the run got past its warm-up, so that its figures describe the steady state.
+    pub fn is_settled(&self) -> bool {
+        self.evaluation.solution.simulation.is_none_or(|run| run.settled)
+    }
+
+    pub fn customers(&self) -> u64 {
+        self.evaluation.solution.simulation.map_or(0, |run| run.customers)
+    }
+
+    /// The range of a figure, as so many half-widths around its value.
+    pub fn range(&self, key: FigureKey, half_widths: f64) -> Option<Interval> {
+        let figure = self.evaluation.solution.get(key)?;
+        let spread = half_widths * figure.half_width.unwrap_or(0.0);
+        let range = Interval { low: figure.value - spread, high: figure.value + spread };
+        if self.is_settled() || figure.half_width.is_none() {
+            return Some(range.within(Interval::natural(key)));
+        }
+        grows_from_empty(key.path).then(|| Interval { high: f64::INFINITY, ..range }.within(Interval::natural(key)))
+    }
+
+    /// The cost, if it is simulated, with its pseudo-value in each replication.
+    fn noisy_cost(&self) -> Option<(Figure, &[f64])> {
+        let (Cost::Measure { index, term, .. }, solution) = (self.cost, &self.evaluation.solution) else { return None };
+        let figure = solution.get(FigurePath::Measure(index)).filter(|figure| figure.half_width.is_some())?;
+        Some((figure, solution.replicates.get(term).map_or(&[], Vec::as_slice)))
+    }
+
+    pub fn has_noisy_cost(&self) -> bool {
+        self.noisy_cost().is_some()
+    }
+}
+
+/// Whether a start from empty can only make a figure too low.
+fn grows_from_empty(path: FigurePath) -> bool {
+    use {NodeFigure as N, PoolFigure as P, SystemFigure as S};
+    matches!(
+        path,
+        FigurePath::System(S::Response | S::ExternalWait | S::ExternalQueue | S::PWait)
+            | FigurePath::Node(_, N::Wait | N::Response | N::Queue | N::Population)
+            | FigurePath::Pool(_, P::Wait | P::Queue | P::PWait)
+            | FigurePath::Passage(_)
+            | FigurePath::Quantile(_)
+    )
+}
+
+/// The half-width of the 95% interval for the difference between two costs. A design without a trial is exact.
+pub fn noise_between(a: Option<&Trial>, b: Option<&Trial>) -> f64 {
+    let costs = [a, b].map(|trial| trial.and_then(Trial::noisy_cost));
+    match costs {
+        [Some((_, a)), Some((_, b))] if a.len() == b.len() && a.len() > 1 => {
+            half_width(&a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>())
+        }
+        _ => costs.iter().flatten().filter_map(|(figure, _)| figure.half_width).sum(),
+    }
+}
+
+/// The half-width of the 95% interval for the mean of some independent values; 0 for fewer than two.
+pub fn half_width(values: &[f64]) -> f64 {
+    let (count, freedom) = (values.len() as f64, values.len() as f64 - 1.0);
+    if freedom < 1.0 {
+        return 0.0;
+    }
+    let mean = values.iter().sum::<f64>() / count;
+    let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / freedom;
+    // The Cornish–Fisher series for Student's quantile, within 1% from three degrees of freedom.
+    let quantile = 1.96 + 2.372 / freedom + 2.823 / freedom.powi(2) + 2.556 / freedom.powi(3);
+    quantile * (variance / count).sqrt()
+}
