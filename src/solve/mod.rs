@@ -4,6 +4,7 @@ mod anderson;
 mod error;
 mod explore;
 mod formulas;
+mod general;
 mod given;
 mod limit;
 mod matrix;
@@ -23,6 +24,7 @@ mod traffic;
 mod wide;
 
 pub use error::{Failure, SolveError};
+pub use general::{Site, Visit, VisitOutcome, trace};
 pub use matrix::Matrix;
 pub use measures::terms as term_values;
 pub use message::{Message, Spelling};

@@ -11,7 +11,7 @@ use super::multiclass::traffic::Flows;
 use super::multiclass::view::{Multiclass, Population};
 use super::options::{Engine, Method, Monitor, Options};
 use super::solution::{Evidence, Figure, Solution};
-use super::{limit, measures};
+use super::{general, limit, measures};
 use crate::ir::{FigurePath, Model, NodeFigure, Scope, SingleClass, SystemFigure, Unsupported};
 
 /// `auto` takes the exact product form if it is expected within this many seconds.
@@ -185,17 +185,13 @@ impl<'a> Selection<'a> {
         if let Some(unstable) = self.overloaded(Method::Sim) {
             return Ok(unstable);
         }
-        let mut solution = self.run_general_engine(options, monitor)?;
+        let mut solution = general::simulate(self.model, options, monitor)?;
         if let Some(known) = known.filter(|known| known.stable && solution.stable) {
             let model = self.model;
             measures::overlay(&model.terms, &model.measures, &model.requirements, known, &mut solution);
             solution.evidence = known.evidence;
         }
         Ok(solution)
-    }
-
-    fn run_general_engine(&self, _options: &Options, _monitor: &dyn Monitor) -> Result<Solution, SolveError> {
-        Err(self.refusal(Method::Sim))
     }
 
     /// The solution of a model that fails a load test.

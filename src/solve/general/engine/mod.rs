@@ -1,0 +1,28 @@
+//! One replication: its state, and what each kind of event does to it.
+//!
+//! [`state`] holds the data and [`driver`] takes the events in order. A customer's way is chosen in [`moves`],
+//! and its stays are in [`pools`], [`stations`] and [`forks`].
+
+mod arrivals;
+mod census;
+mod clock;
+mod cost;
+mod deadlock;
+mod driver;
+mod events;
+mod forks;
+mod halt;
+mod jobs;
+mod levels;
+mod moves;
+mod pools;
+mod queues;
+mod records;
+mod servers;
+mod sharing;
+mod shortest;
+mod state;
+mod stations;
+
+pub use halt::{Halt, standstill, too_long, too_many_figures};
+pub use state::Simulator;
