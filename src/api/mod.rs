@@ -25,6 +25,7 @@ mod size;
 mod spelling;
 mod sweep;
 mod threads;
+mod trace;
 mod value;
 mod vary;
 
@@ -47,10 +48,12 @@ pub use size::{Objective, SizeRequest, Sizing};
 pub use spelling::Spelling;
 pub use sweep::{Plot, Points, Sweep, SweepRequest, SweepWriter};
 pub use threads::start_threads;
+pub use trace::{TraceRequest, Visit};
 pub use value::{Unit, Value};
 pub use vary::Vary;
 
 pub use crate::interop::JmtFormat;
+pub use crate::solve::VisitOutcome;
 pub use crate::solve::{Basis, Engine, Figure, Method, Options};
 pub use crate::source::Loader;
 

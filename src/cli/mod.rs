@@ -23,6 +23,7 @@ mod seek;
 mod session;
 mod size;
 mod sweep;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -79,6 +80,9 @@ enum Command {
     /// Draw the network
     #[command(after_help = "Example:\n  soqnc graph examples/rmfs.soqn -o rmfs.svg")]
     Graph(graph::Args),
+    /// Print a simulated run as CSV, one row a visit
+    #[command(after_help = "Example:\n  soqnc trace examples/rmfs.soqn --customers 5")]
+    Trace(trace::Args),
     /// Print the lowered model as JSON
     #[command(after_help = "Example:\n  soqnc ir examples/rmfs.soqn")]
     Ir(ir::Args),
@@ -125,6 +129,7 @@ pub fn main() -> ExitCode {
         Command::Sweep(args) => sweep::run(args, session),
         Command::Report(args) => report::run(args, session),
         Command::Graph(args) => graph::run(args, session),
+        Command::Trace(args) => trace::run(args, session),
         Command::Ir(args) => ir::run(args, session),
         Command::Fmt(args) => fmt::run(args, session),
         Command::Lsp(args) => lsp::run(args, session),

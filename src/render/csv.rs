@@ -22,8 +22,17 @@ enum Cell {
 
 /// Text that a spreadsheet will not take for a formula.
 fn text(text: impl ToString) -> Cell {
-    let text = text.to_string();
-    Cell::Text(if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text })
+    Cell::Text(inert(text.to_string()))
+}
+
+fn inert(text: String) -> String {
+    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text }
+}
+
+/// The same, quoted where it has to be, for rows that are too many to go through a writer.
+pub fn field(text: &str) -> String {
+    let text = inert(text.into());
+    if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
 fn input(value: &Value) -> Cell {

@@ -19,6 +19,7 @@ pub mod stability;
 pub mod table;
 mod time_spent;
 pub mod verdict;
+pub mod visits;
 
 pub use names::model_name;
 pub use numbers::Numbers;
