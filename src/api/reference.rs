@@ -8,8 +8,25 @@ macro_rules! examples {
     };
 }
 
-const EXAMPLES: &[Example] =
-    examples!["starter", "rmfs", "warehouse", "charging", "shuttle", "conwip", "terminal", "hospital", "connections"];
+const EXAMPLES: &[Example] = examples![
+    "starter",
+    "fulfilment",
+    "rmfs",
+    "warehouse",
+    "charging",
+    "rush_orders",
+    "dispatch",
+    "afternoon_peak",
+    "shuttle",
+    "lifts",
+    "conwip",
+    "buffers",
+    "call_centre",
+    "call_centre_day",
+    "terminal",
+    "hospital",
+    "connections"
+];
 
 const DIAGNOSTICS: &str = include_str!("../../docs/diagnostics.md");
 

@@ -76,8 +76,7 @@ pub struct MeasureSite {
     /// The measure's name in its declaration, without indices.
     pub span: Span,
     pub reading: DisplayUnit,
-    /// A probe from the command line is not reported with the model's own measures.
-    pub is_probe: bool,
-    /// The position of that probe among the questions that the program was loaded with.
+    /// For a probe from the command line, its position among the questions that the program was loaded with.
+    /// A probe is not reported with the model's own measures.
     pub question: Option<usize>,
 }

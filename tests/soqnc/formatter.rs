@@ -23,12 +23,19 @@ layout stop(t: timing = gamma(mean: 3m / 1.5 m/s, cv: 50%), on: bool = not false
     route rate -> out;
 }
 let k2 = if 1 == 1 then [3, 4][2] else min(1, 2);
-arrivals rate 36/h; pool pool size 2 * k backlog 3;
+pool pool size 2 * k backlog 3;
 for i in 1..k { place st[i] = stop(); route pool -> st[i] 1/k; route st[i], st[i].spare -> size; }
 node size ps speedup(n) n ^ 0.5 mean times[1] * h2;
 place far = w.picking_station(pickers: 2);
 route size -> far -> pool; route far.refill -> pool;
 measure busy = nodes.size.utilization + sum(nodes.st[*].rate.population); require external.wait < 1h;
+class rush, kind[1], kind[2]; priority rush > kind[1], kind[2]; horizon 1wk step 1d;
+arrivals rush: rate schedule(1d, [3/wk, 1/h]) batch [0.5, 0.5] at pool; arrivals kind[1], kind[2]: saturated at crew;
+pool crew size 2; pool lifts size 1 priority patience 5min over as, by; fork split join merge parts 2;
+node as, by priority dist by_class(kind[1]: 2s + exponential(900ms), rest: 3s) buffer 1 overflow lost mtbf 1h mttr 1s;
+node part lcfs mean 1s; route kind[*]: crew -> split -> part -> merge -> as, by by round_robin;
+route as, by -> crew 10% as kind[2], crew rest as kind[1];
+require worst(probability(classes.kind[1].nodes.as.wait > 2s)) <= 5%;
 "#;
 
 #[test]

@@ -12,6 +12,7 @@ mod jmt;
 mod language;
 mod library;
 mod limits;
+mod lowering;
 mod measurements;
 mod pictures;
 mod properties;

@@ -122,12 +122,7 @@ impl<'a> Evaluator<'a, Measurer<'_, 'a>> {
                 && let Some(term) = self.term_of(quantity.amount, *span)
             {
                 let question = self.program.modules[span.file()].question;
-                measured.sites.push(MeasureSite {
-                    span: *span,
-                    reading: quantity.reading(),
-                    is_probe: question.is_some(),
-                    question,
-                });
+                measured.sites.push(MeasureSite { span: *span, reading: quantity.reading(), question });
                 measured.measures.push(Measure { name: name.clone(), term });
             }
         }
