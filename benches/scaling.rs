@@ -27,6 +27,8 @@ const CASES: &[Case] = &[
     ("distinct nodes", 5000, line, "check"),
     ("distinct nodes", 5000, line, "eval --format json"),
     ("distinct nodes", 5000, line, "fmt --check"),
+    ("classes", 100, classes, "check"),
+    ("nodes under 100 classes", 200, classed_line, "check"),
     ("routes", 40_000, mesh, "eval"),
     ("pool size", 100_000, warehouse, "eval --set fleet=N"),
     ("pool size", 5000, warehouse, "size --method refined --max N --minimize turnover"),
@@ -48,6 +50,23 @@ fn line(count: usize) -> String {
     );
     (0..count).for_each(|i| writeln!(text, "node n{i} fcfs mean 1.{i};\nroute n{i} -> n{};", i + 1).unwrap());
     text
+}
+
+fn classes(count: usize) -> String {
+    classes_and_nodes(count, 200)
+}
+
+fn classed_line(count: usize) -> String {
+    classes_and_nodes(100, count)
+}
+
+/// Every class passes every node, each with a time of its own.
+fn classes_and_nodes(classes: usize, nodes: usize) -> String {
+    format!(
+        "for c in 1..{classes} {{ class k[c]; arrivals k[c]: rate 1e-7; }}\npool p size unlimited;\n\
+         let work = by_class(k[*]: 1..{classes});\nfor i in 1..{nodes} {{ node n[i] ps mean work; }}\n\
+         for i in 2..{nodes} {{ route n[i - 1] -> n[i]; }}\nroute p -> n[1]; route n[{nodes}] -> p;"
+    )
 }
 
 /// Every node of one layer leads to every node of the next.

@@ -89,6 +89,12 @@ fn printable(message: &str) -> String {
     shown.chain(message.chars().nth(MOST).map(|_| '…')).collect()
 }
 
+/// A help may show lines to add to the model.
+fn printable_lines(help: &str) -> String {
+    const MOST: usize = 32;
+    help.splitn(MOST, '\n').map(printable).collect::<Vec<_>>().join("\n")
+}
+
 /// How much of its file a report holds.
 #[derive(Clone, Copy, PartialEq)]
 enum View {
@@ -133,7 +139,7 @@ impl Report {
             message: printable(&diagnostic.message),
             code: Some(diagnostic.code.as_str()),
             severity: if diagnostic.code.is_error() { Severity::Error } else { Severity::Warning },
-            help: diagnostic.help.as_deref().map(printable),
+            help: diagnostic.help.as_deref().map(printable_lines),
             source,
             labels,
             related: parts.collect(),

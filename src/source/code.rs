@@ -66,10 +66,10 @@ codes! {
     NoTraffic = "W0003",
     Unused = "W0004",
     ShareAboveOne = "W0005",
-    TooLargeForMermaid = "W0701",
     Priority = "W0006",
     Deadlock = "W0007",
     Truncated = "W0008",
+    TooLargeForMermaid = "W0701",
     JmtAltered = "W0801",
 }
 

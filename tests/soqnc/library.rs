@@ -143,6 +143,54 @@ fn conwip_meets_its_closed_forms() {
     assert_close(value(&line, "measures.x.flow_time"), 6.0 / throughput, 1e-12);
 }
 
+/// Asserts that two models with few states have the same exact throughput and response.
+fn assert_same_chain(built: &str, flat: &str) {
+    let (built, flat) = (solve(built, Method::Exact), solve(flat, Method::Exact));
+    for path in ["system.throughput", "system.response"] {
+        assert_close(value(&built, path), value(&flat, path), 1e-6);
+    }
+}
+
+#[test]
+fn a_line_blocks_and_breaks_down() {
+    let line = |arguments| {
+        format!("import std.conwip; arrivals saturated; pool p size 9; place x = line({arguments}); route p -> x -> p;")
+    };
+    // Two equal machines with b places between them make (b + 2) / (b + 3) jobs a service time.
+    assert_close(value(&solve(&line("[1, 1], buffers: [2]"), Method::Exact), "system.throughput"), 0.8, 1e-6);
+    // A machine that is never idle works for mtbf / (mtbf + mttr) of its time.
+    assert_close(value(&solve(&line("[2], mtbf: [30], mttr: [10]"), Method::Exact), "system.throughput"), 0.375, 1e-6);
+    assert_same_chain(
+        &line("[1, 3, 1], [1, 2], buffers: [1], mtbf: [9, 20], mttr: [1, 4]"),
+        "arrivals saturated; pool p size 9; route p -> a -> b -> c -> p; node a fcfs mean 1 mtbf 9 mttr 1;
+        node b fcfs servers 2 mean 3 buffer 1 mtbf 20 mttr 4; node c fcfs mean 1;",
+    );
+}
+
+#[test]
+fn a_warehouse_dispatches_limits_its_places_and_picks_several_pods() {
+    let floor = "node f delay mean 18.4; node t1, t2, s1, s2 delay mean 34.5; node w1, w2 fcfs mean 10;
+        route t1 -> w1 -> s1; route t2 -> w2 -> s2;";
+    let built = |size, layout| {
+        format!("import std.rmfs; arrivals saturated; pool p size {size}; place x = {layout}; route p -> x -> p;")
+    };
+    let flat = |size, rest| format!("arrivals saturated; pool p size {size}; {floor} {rest}");
+    assert_same_chain(
+        &built(3, "warehouse(2, 0, shortest_queue: true)"),
+        &flat(3, "route p -> f -> t1, t2 by shortest_queue; route s1, s2 -> p;"),
+    );
+    assert_same_chain(
+        &built(3, "warehouse(2, 0, places: 1)"),
+        &flat(
+            3,
+            "route p -> f -> t1 0.5, t2 0.5; route s1, s2 -> p; pool q1 size 1 over t1, w1; pool q2 size 1 over t2, w2;",
+        ),
+    );
+    // One robot fetches the pods one after another, and an order has 1.5 of them.
+    let orders = solve(&built(1, "order_warehouse(1, [0.5, 0.5], 1, 0)"), Method::Exact);
+    assert_close(value(&orders, "system.response"), 1.5 * (18.4 + 34.5 + 10.0 + 34.5), 1e-6);
+}
+
 #[test]
 fn library_and_examples_are_clean_and_formatted() {
     let paths = [files("stdlib", "soqn"), files("examples", "soqn")].concat();

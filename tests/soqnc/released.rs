@@ -23,7 +23,9 @@ fn released_models_give_their_released_results() {
     let models = files("tests/released", "soqn");
     assert!(models.len() >= 10, "every example of the first release is kept");
     for model in models {
-        let now = Folder::new().run(&format!("eval '{}' --method lc --format json", model.display())).exits(0).json();
-        assert_kept(&serde_json::from_slice(&fs::read(model.with_extension("json")).unwrap()).unwrap(), &now, "");
+        let then: Value = serde_json::from_slice(&fs::read(model.with_extension("json")).unwrap()).unwrap();
+        let falls_short = then["requirements"].as_array().into_iter().flatten().any(|own| own["met"] == false);
+        let run = Folder::new().run(&format!("eval '{}' --method lc --format json", model.display()));
+        assert_kept(&then, &run.exits(if falls_short { 3 } else { 0 }).json(), "");
     }
 }

@@ -30,7 +30,7 @@ pub fn check(states: &States, rows: &Rows, log: &mut Reporter) {
         report_group(graph, &group, Code::Unreachable, log, |names, _| match graph.classes() > 1 && is_entered() {
             true => (
                 format!("no class gets to {names}"),
-                "the routes that lead there are not those of any class that comes by",
+                "the routes that lead there are for classes that never come by; check their labels",
             ),
             false => (
                 format!("no route leads from the pool to {names}"),

@@ -51,7 +51,7 @@ pub fn check(model: &Model, draft: &Draft, log: &mut Reporter) {
             let names = wording::names(cycle.iter().map(|&index| draft.name(vertex(index))), "and");
             let (why, cure) = match cycle[..] {
                 [first, ..] if first < model.nodes.len() => {
-                    ("each can be full and blocked by the next", "give one of them an `overflow`, or no `buffer`")
+                    ("each can be full and blocked by the next", "give one of them an `overflow` or an endless queue")
                 }
                 [_] => (
                     "customers can hold all of it while their parts wait for more",
