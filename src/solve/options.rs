@@ -73,6 +73,8 @@ pub struct Options {
     pub(crate) stream: u64,
     /// A simulation reports the figures that are known exactly as exact, as it does under `Auto`.
     pub(crate) keep_exact: bool,
+    /// The caller can simulate instead, so `exact` gives up on a chain as soon as it does under `Auto`.
+    pub(crate) has_fallback: bool,
 }
 
 impl Default for Options {
@@ -88,6 +90,7 @@ impl Default for Options {
             effort: 1.0,
             stream: 0,
             keep_exact: false,
+            has_fallback: false,
         }
     }
 }

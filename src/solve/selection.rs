@@ -34,7 +34,7 @@ impl<'a> Selection<'a> {
         match options.method {
             Method::Auto => self.best(options, monitor),
             Method::Sim => self.simulate(None, options, monitor),
-            Method::Exact => self.exact(monitor),
+            Method::Exact => self.exact(if options.has_fallback { Budget::Quick } else { Budget::Full }, monitor),
             Method::Lc | Method::Refined => self.approximate(options, monitor),
             Method::ProductForm => match self.product_form() {
                 Some(product_form) => self.finished(product_form.solve(monitor)?),
@@ -148,15 +148,15 @@ impl<'a> Selection<'a> {
         Ok(if is_complete(self.model, &explored) { Some(explored) } else { known.or(Some(explored)) })
     }
 
-    fn exact(&self, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
+    fn exact(&self, budget: Budget, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
         let known = match (self.by_formula(), self.product_form()) {
             (Some(solution), _) => Some(solution),
             (None, Some(product_form)) => Some(self.finished(product_form.solve(monitor)?)?),
             (None, None) => self.overloaded(Method::Exact),
         };
         match known {
-            Some(_) => self.completed(known, Budget::Full, monitor)?.ok_or_else(|| self.refusal(Method::Exact)),
-            None => explore::solve(self.model, Budget::Full, monitor),
+            Some(_) => self.completed(known, budget, monitor)?.ok_or_else(|| self.refusal(Method::Exact)),
+            None => explore::solve(self.model, budget, monitor),
         }
     }
 

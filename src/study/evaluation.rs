@@ -146,10 +146,17 @@ impl Study<'_> {
         .map_err(|error| unsolved(error, self.spelling))
     }
 
-    /// The study's options for one method. Under `auto` a simulation keeps what is known exactly.
+    /// The study's options for one method. Under `auto` a simulation keeps what is known exactly, and `exact`
+    /// gives up early.
     pub(super) fn options_for(&self, method: Method, stream: u64) -> Options {
-        let keep_exact = self.options.keep_exact || self.options.method == Method::Auto;
-        Options { method, stream, keep_exact, ..self.options.clone() }
+        let has_fallback = self.options.method == Method::Auto;
+        Options {
+            method,
+            stream,
+            keep_exact: self.options.keep_exact || has_fallback,
+            has_fallback,
+            ..self.options.clone()
+        }
     }
 
     pub(super) fn check_interrupted(&self) -> Result<(), Diagnostic> {

@@ -24,14 +24,17 @@ impl Search<'_, '_> {
     pub fn account(&self) -> Account {
         let mut account = Account { certainty: Certainty::Exact, confirmation: Vec::new(), doubts: Vec::new() };
         let trials: Vec<(Place, &Trial)> = self.places(|line| line.trials.iter().collect());
-        let used = |method| trials.iter().any(|(_, trial)| trial.evaluation.solution.method == method);
+        let used = |method| {
+            let mut solutions = trials.iter().map(|(_, trial)| &trial.evaluation.solution);
+            solutions.any(|own| own.method == method && (method != Method::Sim || own.simulation.is_some()))
+        };
         if self.scanner.is_final() {
             if self.lines.iter().flat_map(|line| &line.slots).any(|slot| slot.is_approximate) {
                 account.certainty = Certainty::Approximate;
             }
             return account;
         }
-        if trials.iter().any(|(_, trial)| trial.evaluation.solution.simulation.is_some()) {
+        if used(Method::Sim) {
             account.certainty = Certainty::Confirmed;
         }
         self.close_calls(&trials, &mut account);
@@ -85,6 +88,14 @@ impl Search<'_, '_> {
         place == best.0 || may_beat(&prospect, place, best, 0.0)
     }
 
+    /// The same for a design that has no figures, going by those of the others.
+    fn may_be_better(&self, place: Place) -> bool {
+        let line = &self.lines[place.line];
+        let Ok((_, design)) = self.scanner.compile(line.index, place.position) else { return false };
+        let prospect = line.prospect(place.position, &design);
+        prospect.may_meet && self.best().is_none_or(|best| may_beat(&prospect, place, best, 0.0))
+    }
+
     fn confirmation(&self, best: Place, trials: &[(Place, &Trial)]) -> String {
         let has_requirements = trials.iter().any(|(_, trial)| !trial.evaluation.model.requirements.is_empty());
         let does = if has_requirements { "meets the requirements" } else { "is stable" };
@@ -106,8 +117,16 @@ impl Search<'_, '_> {
     }
 
     fn close_calls(&self, trials: &[(Place, &Trial)], account: &mut Account) {
-        let close =
-            trials.iter().filter(|(place, trial)| trial.is_close() && self.matters(*place, Some(trial.score.cost)));
+        let close = trials.iter().filter(|(place, trial)| {
+            let is_relevant = || {
+                if trial.is_unmeasured() {
+                    self.may_be_better(*place)
+                } else {
+                    self.matters(*place, Some(trial.score.cost))
+                }
+            };
+            trial.is_close() && is_relevant()
+        });
         let close: Vec<Place> = close.map(|&(place, _)| place).collect();
         if !close.is_empty() {
             let sure = trials.iter().filter(|(_, trial)| trial.score.is_met() && !trial.is_close());
@@ -148,7 +167,7 @@ impl Search<'_, '_> {
         let failures = self.places(|line| line.failures.iter().collect());
         let (deadlocks, failures): (Vec<_>, Vec<_>) = failures
             .into_iter()
-            .filter(|(place, _)| self.matters(*place, None))
+            .filter(|(place, _)| self.may_be_better(*place))
             .partition(|(place, _)| self.lines[place.line].slots[place.position].score.is_some());
         let places = |list: &[(Place, _)]| self.labels(&list.iter().map(|&(place, _)| place).collect::<Vec<_>>());
         if let Some((_, error)) = deadlocks.first() {

@@ -129,6 +129,15 @@ impl Line {
         open
     }
 
+    /// What the other designs allow one that has no figures of its own.
+    pub fn prospect(&self, position: usize, design: &Design) -> Prospect {
+        let stretch = self.stretches().find(|stretch| stretch.contains(&position)).unwrap_or(0..0);
+        design.prospect(|key| match self.shapes.contains_key(&key) {
+            true => self.series(key, stretch.clone(), 1.0).at(position),
+            false => Interval::natural(key),
+        })
+    }
+
     fn series(&self, key: FigureKey, stretch: Range<usize>, half_widths: f64) -> Series<'_> {
         // A design that stayed too close to call counts at its estimates, or its neighbours would be run as long.
         let known = self.trials.range(stretch).filter(|(_, trial)| trial.evaluation.solution.stable).filter_map(

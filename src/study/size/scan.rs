@@ -131,7 +131,10 @@ impl Scanner<'_> {
         if self.is_final() {
             return Some(self.study.options.method);
         }
-        let is_quick = |model| Solver::exact_cost(model).is_some_and(|seconds| seconds * count as f64 <= QUICK);
+        // The time that a chain takes over a timeline is too hard to foresee.
+        let is_quick = |model: &Model| {
+            model.timeline.is_none() && Solver::exact_cost(model).is_some_and(|seconds| seconds * count as f64 <= QUICK)
+        };
         if !models.is_empty() && models.iter().all(is_quick) {
             return Some(Method::Exact);
         }

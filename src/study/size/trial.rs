@@ -47,37 +47,58 @@ pub struct Runner<'a> {
     pub study: Study<'a>,
     runs: usize,
     close_calls: usize,
+    /// The least expected seconds of a design for which `exact` was tried in vain.
+    beyond_exact: f64,
 }
 
 impl<'a> Runner<'a> {
     pub fn new(study: Study<'a>) -> Self {
-        Self { study, runs: 0, close_calls: 0 }
+        Self { study, runs: 0, close_calls: 0, beyond_exact: f64::INFINITY }
     }
 
     pub fn run(&mut self, compiled: &Compiled, design: &Design, purpose: Purpose) -> Result<Trial, Refusal> {
         self.runs += 1;
         self.study.monitor.progress("sizing", 1.0 - 0.85f64.powf((self.runs as f64).powf(0.8)));
         let trial = |evaluation| Trial::new(evaluation, design.cost);
-        let by = |method| self.solve(compiled, &self.study.options_for(method, 0));
         let asked = self.study.options.method;
         if !matches!(asked, Method::Auto | Method::Sim) {
-            return by(asked).map(trial);
+            return self.solve(compiled, &self.study.options_for(asked, 0)).map(trial);
         }
-        let seconds = Solver::exact_cost(&compiled.model).filter(|_| asked == Method::Auto).unwrap_or(f64::INFINITY);
-        let exact = || by(Method::Exact).ok().filter(|exact| design.is_exact_in(&exact.solution)).map(trial);
-        if let Some(exact) = (seconds <= QUICK).then(exact).flatten() {
-            return Ok(exact);
+        let seconds = (asked == Method::Auto).then(|| Solver::exact_cost(&compiled.model)).flatten();
+        if let Some(exact) = self.exact(compiled, design, seconds.filter(|&seconds| seconds <= QUICK))? {
+            return Ok(trial(exact));
         }
         let simulated = self.simulate(compiled, design, purpose).map(trial);
         let is_open = simulated.as_ref().map_or_else(|refusal| refusal.kind == Failure::TooLarge, Trial::is_close);
-        let is_worth_it = is_open && purpose == Purpose::Decide;
-        let exact = (is_worth_it && QUICK < seconds && seconds <= AFFORDABLE).then(exact).flatten();
-        // A model too large to simulate is left to the approximation, which the answer then owns up to.
-        let approximate =
-            || (is_open && simulated.is_err() && asked == Method::Auto).then(|| by(Method::Refined).ok())?;
-        let other = exact.or_else(|| approximate().map(trial));
-        self.close_calls += usize::from(is_worth_it);
-        other.map_or(simulated, Ok)
+        if is_open && purpose == Purpose::Decide {
+            self.close_calls += 1;
+            if let Some(exact) = self.exact(compiled, design, seconds.filter(|&seconds| seconds <= AFFORDABLE))? {
+                return Ok(trial(exact));
+            }
+        }
+        match simulated {
+            // A model too large to simulate is left to the approximation, which the answer then owns up to.
+            Err(refusal) if is_open && asked == Method::Auto => {
+                self.solve(compiled, &self.study.options_for(Method::Refined, 0)).map(trial).map_err(|_| refusal)
+            }
+            simulated => simulated,
+        }
+    }
+
+    /// The exact solution, if it is expected within some `seconds` and gives all that the design is judged by.
+    fn exact(
+        &mut self,
+        compiled: &Compiled,
+        design: &Design,
+        seconds: Option<f64>,
+    ) -> Result<Option<Evaluation>, Refusal> {
+        let Some(seconds) = seconds.filter(|&seconds| seconds < self.beyond_exact) else { return Ok(None) };
+        match self.solve(compiled, &self.study.options_for(Method::Exact, 0)) {
+            Ok(exact) if design.is_exact_in(&exact.solution) => return Ok(Some(exact)),
+            Err(refusal) if matches!(refusal.kind, Failure::Deadlock | Failure::Interrupted) => return Err(refusal),
+            Ok(_) | Err(_) => self.beyond_exact = seconds,
+        }
+        Ok(None)
     }
 
     fn simulate(&self, compiled: &Compiled, design: &Design, purpose: Purpose) -> Result<Evaluation, Refusal> {
@@ -147,7 +168,14 @@ impl Trial {
         let outcomes = || solution.requirements.iter().filter(|_| solution.stable);
         let surely_misses = outcomes().any(|outcome| outcome.decided && !outcome.met);
         let is_noisy = outcomes().any(|outcome| !outcome.decided && outcome.margin_of_error() > 0.0);
-        !surely_misses && (is_noisy || solution.evidence == Evidence::Undecided)
+        !surely_misses && (is_noisy || solution.evidence == Evidence::Undecided || self.is_unmeasured())
+    }
+
+    /// Whether it needs figures to be judged, and is too near its limit for a simulation to give any.
+    pub fn is_unmeasured(&self) -> bool {
+        let solution = &self.evaluation.solution;
+        let is_blank = solution.method == Method::Sim && solution.get(SystemFigure::Response).is_none();
+        solution.stable && is_blank && self.score.shortfall == f64::MAX
     }
 
     /// Whether the run got past its warm-up, so that its figures describe the steady state.

@@ -38,7 +38,7 @@ pub fn answer(sizing: &Sizing) -> Finding {
     Finding { tone: Tone::Good, lead, text }
 }
 
-fn settings(settings: &[Setting]) -> String {
+pub fn settings(settings: &[Setting]) -> String {
     wording::list(settings.iter().map(|setting| format!("{} = {}", setting.name, setting.value)), "and")
 }
 

@@ -1,15 +1,25 @@
 //! A table with a row for each point.
 
+use super::headline::settings;
 use crate::ir::{FigureKey, FigurePath, Model, Requirement, Scope, Term};
 use crate::render::Numbers;
 use crate::render::table::evaluation::footer;
 use crate::render::table::{Style, sections};
 use crate::render::verdict::shown;
 use crate::solve::{Evidence, Method, Outcome};
+use crate::source::wording;
 use crate::study::{Columns, Evaluation, Point};
 
 /// The requirements whose figures a table of designs shows.
 const MOST_REQUIREMENTS: usize = 3;
+const MOST_WARNINGS: usize = 5;
+
+struct Warning {
+    text: String,
+    /// The first point that gave it, and how many others did.
+    first: String,
+    others: usize,
+}
 
 /// Gathers the rows of a table with one row a point.
 pub struct SweepTable<'a> {
@@ -21,7 +31,7 @@ pub struct SweepTable<'a> {
     rows: Vec<Vec<String>>,
     /// The method's own words, from the first point by the least exact one.
     footer: Option<(Method, String)>,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
     style: Style,
 }
 
@@ -63,6 +73,7 @@ impl<'a> SweepTable<'a> {
             let cells = cells.chain(self.requirements.iter().map(|&index| judged_figure(evaluation, index)));
             row.extend(cells.chain(self.probes.iter().map(probe)).map(Option::unwrap_or_default));
             self.note_method(evaluation);
+            self.note_warnings(point, evaluation);
         }
         row.resize(self.header.len(), String::new());
         row.push(point.result.as_ref().map_or_else(|error| format!("invalid: {}", error.message), status));
@@ -81,9 +92,14 @@ impl<'a> SweepTable<'a> {
             quiet.warnings.clear();
             self.footer = Some((solution.method, footer(&quiet, self.style)));
         }
+    }
+
+    fn note_warnings(&mut self, point: &Point, evaluation: &Evaluation) {
         for warning in &evaluation.warnings {
-            if self.warnings.len() < 5 && !self.warnings.contains(warning) {
-                self.warnings.push(warning.clone());
+            if let Some(known) = self.warnings.iter_mut().find(|known| known.text == *warning) {
+                known.others += 1;
+            } else if self.warnings.len() < MOST_WARNINGS {
+                self.warnings.push(Warning { text: warning.clone(), first: settings(&point.at), others: 0 });
             }
         }
     }
@@ -92,7 +108,11 @@ impl<'a> SweepTable<'a> {
     fn parts(mut self) -> [String; 2] {
         let (style, last) = (self.style, self.header.len());
         self.header.push(String::new());
-        let warnings = self.warnings.iter().map(|warning| style.warning(warning));
+        let warnings = self.warnings.iter().map(|Warning { text, first, others }| match others {
+            _ if others + 1 == self.rows.len() => style.warning(text),
+            0 => style.warning(&format!("at {first}, {text}")),
+            _ => style.warning(&format!("at {first} and {}, {text}", wording::counted(*others, "other point"))),
+        });
         let notes = self.footer.map(|(_, text)| text).into_iter().chain(warnings).collect();
         [style.columns(Some(self.header), self.rows, |column| column == last), notes]
     }

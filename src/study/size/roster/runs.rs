@@ -17,6 +17,8 @@ const BUDGET: f64 = 14.0;
 const LONGEST_RUNS: f64 = 12.0;
 /// and `auto` takes `exact` if it pays for so many of those.
 const EXACT_RUNS: f64 = 24.0;
+/// A chain whose capacity changes takes about this many times its least cost.
+const SHIFT_COST: f64 = 8.0;
 /// The seconds that a simulation takes for each arrival and each visit to a node,
 const VISIT_SECONDS: f64 = 1e-7;
 /// and that any evaluation takes for each node and step.
@@ -91,7 +93,7 @@ impl<'a> Runs<'a> {
     pub fn new(entries: &'a Entries<'a>, conditions: &'a Conditions, typical: &[usize]) -> Result<Self, Diagnostic> {
         let (study, model) = (entries.study, entries.compile(typical)?.0.model);
         let budget = BUDGET * effort_for(study.options);
-        let is_quick = || Solver::exact_cost(&model).is_some_and(|seconds| seconds <= budget / EXACT_RUNS);
+        let is_quick = || exact_seconds(&model).is_some_and(|seconds| seconds <= budget / EXACT_RUNS);
         let method = match study.options.method {
             Method::Auto if is_quick() => Method::Exact,
             Method::Auto => Method::Sim,
@@ -168,7 +170,7 @@ impl<'a> Runs<'a> {
 
         let mut solved = None;
         if self.method != Method::Sim {
-            self.spent += Solver::exact_cost(model).filter(|_| self.method == Method::Exact).unwrap_or(0.0);
+            self.spent += exact_seconds(model).filter(|_| self.method == Method::Exact).unwrap_or(0.0);
             match self.runner.solve(&split, &study.options_for(self.method, 0)).map(joined) {
                 Ok(exact) if design.is_exact_in(&exact.0.solution) => solved = Some(exact),
                 result if study.options.method != Method::Auto => solved = Some(result?),
@@ -177,7 +179,8 @@ impl<'a> Runs<'a> {
                 Err(refusal) if matches!(refusal.kind, Failure::Interrupted | Failure::Deadlock) => {
                     return Err(refusal);
                 }
-                Err(_) => {}
+                Err(_) if self.all.iter().all(|run| run.length.is_some()) => self.method = Method::Sim,
+                Err(_) => self.spent += self.budget / EXACT_RUNS,
             }
         }
         let (evaluation, outcomes) = match solved {
@@ -204,6 +207,10 @@ impl<'a> Runs<'a> {
         let is_rough = length.is_none() && !design.is_exact_in(solution);
         Ok(Run { plan: plan.to_vec(), length, margins, outcomes, trial: Ok(Trial::new(evaluation, cost)), is_rough })
     }
+}
+
+fn exact_seconds(model: &Model) -> Option<f64> {
+    Some(Solver::exact_cost(model)? * if model.timeline.is_some() { SHIFT_COST } else { 1.0 })
 }
 
 fn lengths(model: &Model, affordable: f64) -> Vec<u64> {
