@@ -1,42 +1,38 @@
-//! The errors of `lc` and `refined` against the exact solution, on seeded random networks.
+//! The errors of `lc` and `refined` on models with known answers, for each kind of model that `refined` tells apart.
+//!
+//! With the argument `warehouse` it also simulates the example warehouse, which takes a minute or two.
 
-#[path = "../tests/soqnc/networks.rs"]
-mod networks;
+#[path = "../tests/soqnc/reference.rs"]
+mod reference;
 
-use networks::Network;
-use rayon::prelude::*;
+use reference::Errors;
 use soqn::{Evaluation, Method, Model, Options};
 
-const NETWORKS: u64 = 1000;
 const METHODS: [Method; 2] = [Method::Lc, Method::Refined];
 
-/// One network's chance of waiting, and for each method the relative errors of the wait, of its
-/// 95% quantile and of the worst node population.
-struct Trial {
-    p_wait: f64,
-    errors: [[f64; 3]; 2],
-}
-
 fn main() {
-    let trials: Vec<_> = (0..NETWORKS).into_par_iter().map(trial).collect();
-    println!("{NETWORKS} networks at loads of 50% to 98%; error in %: mean / 90th percentile / worst\n");
-    println!(
-        "{:<12}{:>9}  {:<9}{:>22}{:>22}{:>22}",
-        "p_wait", "networks", "method", "wait", "95% quantile", "worst node"
-    );
-    for (label, range) in
-        [("over 50%", 0.5..1.0), ("10% to 50%", 0.1..0.5), ("1% to 10%", 0.01..0.1), ("under 1%", 0.0..0.01)]
-    {
-        let chosen: Vec<_> = trials.iter().filter(|trial| range.contains(&trial.p_wait)).collect();
-        for (index, method) in METHODS.iter().enumerate() {
-            let [wait, quantile, node] =
-                [0, 1, 2].map(|figure| summary(chosen.iter().map(|trial| trial.errors[index][figure])));
-            // With fewer waiting, the quantile is 0 or next to it.
-            let quantile = if range.start >= 0.1 { &quantile } else { "" };
-            println!("{label:<12}{:>9}  {method:<9}{wait:>22}{quantile:>22}{node:>22}", chosen.len());
+    println!("error in %: median / 90th percentile / worst; `inf` is a refusal or a wrong verdict on stability");
+    for (trust, cases) in reference::by_kind() {
+        let (mut lc, mut refined) = (Errors::default(), Errors::default());
+        for (case, answer) in &cases {
+            lc.add(case, case.solve(Method::Lc).as_ref());
+            refined.add(case, Some(answer));
+        }
+        println!("\n{trust}\n  {:<26}{:>7}{:>24}{:>24}", "figure", "models", "refined", "lc");
+        for (path, errors) in &refined.0 {
+            println!("  {path:<26}{:>7}{:>24}{:>24}", errors.len(), summary(&refined, path), summary(&lc, path));
         }
     }
+    if std::env::args().any(|argument| argument == "warehouse") {
+        warehouse();
+    }
+}
 
+fn summary(errors: &Errors, path: &str) -> String {
+    [0.5, 0.9, 1.0].map(|share| format!("{:.1}", errors.percentile(path, share))).join(" / ")
+}
+
+fn warehouse() {
     println!(
         "\nthe warehouse's external wait in seconds\n{:>6}{:>10}{:>10}{:>18}",
         "robots", "lc", "refined", "simulated"
@@ -56,22 +52,6 @@ fn main() {
     }
 }
 
-fn trial(seed: u64) -> Trial {
-    let network = Network::random(seed);
-    let rate = network.rate(0.5 + 0.48 * seed as f64 / NETWORKS as f64);
-    let head =
-        format!("arrivals rate {rate}; pool robots size {}; measure q = quantile(external.wait, 95%);", network.size);
-    let model = Model::from_source(&network.source(&head)).unwrap();
-    let exact = solve(&model, Method::Exact);
-    let errors = METHODS.map(|method| {
-        let result = solve(&model, method);
-        let error = |path: &str| (value(&result, path) / value(&exact, path) - 1.0).abs();
-        let nodes = (1..=network.nodes.len()).map(|node| error(&format!("nodes.n{node}.population")));
-        [error("external.wait"), error("measures.q"), nodes.fold(0.0, f64::max)]
-    });
-    Trial { p_wait: value(&exact, "external.p_wait"), errors }
-}
-
 fn solve(model: &Model, method: Method) -> Evaluation {
     let mut options = Options::default();
     options.method = method;
@@ -80,11 +60,4 @@ fn solve(model: &Model, method: Method) -> Evaluation {
 
 fn value(result: &Evaluation, path: &str) -> f64 {
     result.figure(path).unwrap_or_else(|| panic!("{path} is absent")).value
-}
-
-fn summary(errors: impl Iterator<Item = f64>) -> String {
-    let mut errors: Vec<_> = errors.map(|error| 100.0 * error).collect();
-    errors.sort_by(f64::total_cmp);
-    let mean = errors.iter().sum::<f64>() / errors.len() as f64;
-    format!("{mean:.1} / {:.1} / {:.1}", errors[errors.len() * 9 / 10], errors[errors.len() - 1])
 }

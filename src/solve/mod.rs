@@ -31,7 +31,6 @@ pub use message::{Message, Spelling};
 pub use options::{Engine, Goal, Method, Monitor, Options, Unwatched};
 pub use root::Bracket;
 pub use single_class::choice::{choose, exact_cost, methods};
-pub use single_class::prepared::Prepared;
 pub use solution::{Basis, Evidence, Figure, Outcome, Simulation, Solution};
 pub use solver::Solver;
 pub use stability::keeps_up;

@@ -46,9 +46,9 @@ impl<'a> Selection<'a> {
     /// What `auto` would try first.
     pub fn choose(&self) -> Method {
         let asks_for_spread = !self.model.quantiles.is_empty() || !self.model.probabilities.is_empty();
-        match self.product_form().filter(|_| !asks_for_spread) {
-            Some(product_form) if is_quick(&product_form) => Method::ProductForm,
-            Some(product_form) if product_form.suits_linearizer() => Method::Refined,
+        match self.product_form() {
+            Some(product_form) if is_quick(&product_form) && product_form.gives_distributions() => Method::ProductForm,
+            Some(product_form) if product_form.suits_linearizer() && !asks_for_spread => Method::Refined,
             _ if self.queue.is_some() || explore::seconds(self.model, Budget::Quick).is_some() => Method::Exact,
             _ => Method::Sim,
         }

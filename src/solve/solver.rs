@@ -146,8 +146,13 @@ fn solve_single_class(
         {
             return Ok(solution);
         }
-        if options.engine == Engine::General && method == Method::Sim {
-            return in_general(&Options { method, ..options.clone() });
+        if options.engine == Engine::General {
+            let analytic =
+                if method == Method::Sim { None } else { prepared.solve_analytically(network, options, monitor)? };
+            return match analytic {
+                Some(solution) => Ok(with_pool_figures(solution)),
+                None => in_general(&Options { method: Method::Sim, ..options.clone() }),
+            };
         }
     }
     if options.method == Method::Auto
@@ -157,7 +162,7 @@ fn solve_single_class(
     {
         return Ok(explored);
     }
-    let mut solution = match prepared.solve(network, options, monitor) {
+    let solution = match prepared.solve(network, options, monitor) {
         Err(error) if options.method == Method::Exact && error.kind == Failure::NotApplicable => {
             return in_general(options);
         }
@@ -169,10 +174,14 @@ fn solve_single_class(
     {
         return Ok(explored);
     }
+    Ok(with_pool_figures(solution))
+}
+
+fn with_pool_figures(mut solution: Solution) -> Solution {
     for &figure in PoolFigure::ALL {
         solution.set((PoolId(0), figure), solution.get(pool_alias(figure)));
     }
-    Ok(solution)
+    solution
 }
 
 /// The solution of the general Markov chain, if that is small and answers all that is asked.

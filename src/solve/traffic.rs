@@ -44,7 +44,6 @@ struct Core {
 }
 
 /// Visits per customer to each node; 0 at a node that only routes of probability 0 lead to.
-#[cfg(test)]
 pub fn visits(network: &SingleClass) -> Result<Vec<f64>, SolveError> {
     Traffic::new(network, |_| false).visits()
 }

@@ -1,5 +1,6 @@
 //! The tests that use soqnc from outside: through its command line and its public interface.
 
+mod accuracy;
 mod api;
 mod architecture;
 mod closed_forms;
@@ -16,6 +17,7 @@ mod lowering;
 mod measurements;
 mod pictures;
 mod properties;
+mod reference;
 mod released;
 mod simulation;
 mod sizing;

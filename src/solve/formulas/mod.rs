@@ -5,5 +5,6 @@ mod figures;
 mod means;
 mod view;
 
+pub use birth_death::BirthDeath;
 pub use figures::solve;
 pub use view::SingleQueue;

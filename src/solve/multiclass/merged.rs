@@ -2,23 +2,25 @@
 //!
 //! The pool serves Poisson classes in turn, so the class can as well be drawn when the resource is taken.
 //! The resources then form one chain over nodes and classes. Merging the classes at each node keeps every
-//! demand, and so the product form, and the single-class methods solve the merged network.
+//! demand, and so the product form, and the single-class methods solve the merged network. `refined` takes
+//! the variance of the completions from the chain itself.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::figures::{self, ChainState, Steady, VisitTimes};
 use super::view::{Multiclass, Population, Visit};
-use crate::ir::single_class::{self as merged, SingleClass};
+use crate::ir::single_class::{self as merged, Shape, SingleClass};
 use crate::ir::{
-    Arrivals, Capacity, Discipline, Distribution, Duration, FigurePath, NodeFigure, NodeId, Place, Probability,
-    Quantile, Scope, SystemFigure,
+    Arrivals, Capacity, ClassId, Discipline, Distribution, Duration, FigurePath, NodeFigure, NodeId, Place,
+    Probability, Quantile, Scope, SystemFigure,
 };
 use crate::solve::error::SolveError;
 use crate::solve::limit;
-use crate::solve::options::{Monitor, Options};
+use crate::solve::options::{Method, Monitor, Options};
+use crate::solve::single_class::class_chain::ClassChain;
 use crate::solve::single_class::prepared::Prepared;
-use crate::solve::solution::{Basis, Figure, Solution};
+use crate::solve::solution::{Basis, Evidence, Figure, Solution};
 
 pub struct Merged<'a> {
     view: &'a Multiclass<'a>,
@@ -40,7 +42,7 @@ impl<'a> Merged<'a> {
             arrivals,
             pool: merged::Pool { name: model.pools[0].name.clone(), size, backlog },
             nodes: (0..model.nodes.len()).map(|id| node(view, NodeId(id))).collect(),
-            routes: routes(view),
+            routes: routes(view, model.nodes.len(), |node, _| Some(node.0)),
             passages: [].into(),
             quantiles: model.quantiles.iter().map(|&quantile| Quantile { of, ..quantile }).collect(),
             probabilities: model.probabilities.iter().map(|&probability| Probability { of, ..probability }).collect(),
@@ -51,6 +53,10 @@ impl<'a> Merged<'a> {
         Some(Self { view, network })
     }
 
+    pub fn network(&self) -> &SingleClass {
+        &self.network
+    }
+
     /// The most customers a second that the pool can serve.
     pub fn limit(&self) -> Option<Figure> {
         Some(self.qualified(Prepared::new(&self.network).ok()?.limit(self.network.pool.size)?))
@@ -59,12 +65,17 @@ impl<'a> Merged<'a> {
     /// `options` ask for `lc` or `refined`. The solution lacks its measures.
     pub fn solve(&self, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
         let (view, model) = (self.view, self.view.model);
-        let merged = Prepared::new(&self.network)?.solve(&self.network, options, monitor)?;
+        let mut prepared = Prepared::new(&self.network)?;
+        if model.has_classes() {
+            prepared = prepared.with_classes(self.chain());
+        }
+        let merged = prepared.solve(&self.network, options, monitor)?;
         let mut solution = Solution::of(model, options.method);
         let limit = merged.get(SystemFigure::MaxArrivalRate).map(|limit| self.qualified(limit));
         limit::enter(model, limit.map(|limit| limit.times(1.0 / view.flows.rates[0])), &mut solution);
         solution.stable = merged.stable;
-        if self.network.pool.backlog.is_some() || self.network.pool.size.is_none() {
+        let is_undecided = merged.evidence == Evidence::Undecided;
+        if self.network.pool.backlog.is_some() || self.network.pool.size.is_none() || is_undecided {
             solution.evidence = merged.evidence;
         }
         solution.warnings.clone_from(&merged.warnings);
@@ -75,9 +86,7 @@ impl<'a> Merged<'a> {
             solution.trust = "The stability limit is that of the network with its classes merged.".into();
             return Ok(solution);
         }
-        solution.trust = "Approximate: the classes were merged at each node, and the error of that has not been \
-                          measured; simulate before you rely on the waits."
-            .into();
+        solution.trust = self.trust(&merged);
         figures::enter(view, &self.steady(&merged), &mut solution)?;
         let quantiles = model.quantiles.iter().enumerate().map(|(index, own)| (FigurePath::Quantile(index), own.of));
         let shares =
@@ -91,6 +100,30 @@ impl<'a> Merged<'a> {
             classes.chain([Scope::WHOLE]).for_each(|scope| solution.set(scope.key(path), figure));
         }
         Ok(solution)
+    }
+
+    /// The error of `refined` was measured on Poisson classes that wait for their pool, and on models without classes.
+    fn trust(&self, merged: &Solution) -> String {
+        let has_classes = self.view.model.has_classes();
+        let waits = self.view.is_poisson && matches!(self.network.shape(), Shape::SemiOpen { backlog: None, .. });
+        match (merged.method, self.network.pool.size) {
+            (Method::Refined, Some(1)) if waits => {
+                "Approximate, though with one resource the mean wait is that of Pollaczek and Khinchine.".into()
+            }
+            (Method::Refined, _) if waits => merged.trust.clone(),
+            (Method::Refined | Method::Lc, _) if !has_classes => merged.trust.clone(),
+            _ => "A rough guide only: the classes were merged at each node. Simulate before you rely on it.".into(),
+        }
+    }
+
+    fn chain(&self) -> ClassChain {
+        let pairs: Vec<_> = self.view.visits.iter().filter(|visit| visit.number > 0.0).collect();
+        let node =
+            |pair: &&Visit| merged::Node { timing: pair.service.clone(), ..self.network.nodes[pair.node].clone() };
+        let index = |node, class| pairs.binary_search_by_key(&(node, class), |pair| (pair.node, pair.class)).ok();
+        let (nodes, routes) = (pairs.iter().map(node).collect(), routes(self.view, pairs.len(), index));
+        let owners = pairs.iter().map(|pair| pair.node.0).collect();
+        ClassChain { network: SingleClass { nodes, routes, ..self.network.clone() }, owners }
     }
 
     /// A limit of the merged network is the model's own only if the mean demands settle it.
@@ -182,16 +215,20 @@ fn mixture(visits: &[Visit]) -> Distribution {
     Distribution::with_cv(mean, (taken.iter().map(square).sum::<f64>() / number - 1.0).max(0.0).sqrt())
 }
 
-/// Each route with its share of the traffic of all classes. A place without traffic leads to the pool.
-fn routes(view: &Multiclass) -> Arc<[merged::Route]> {
-    let place =
-        |place: Place| if let Place::Node(node) = place { merged::Place::Node(node.0) } else { merged::Place::Pool };
+/// The routes among so many `nodes`, to which `index` takes a class at a node, each with its share of the traffic.
+/// A place without traffic leads to the pool.
+fn routes(view: &Multiclass, nodes: usize, index: impl Fn(NodeId, ClassId) -> Option<usize>) -> Arc<[merged::Route]> {
+    let place = |place: Place, class: ClassId| {
+        let node = if let Place::Node(node) = place { index(node, class) } else { None };
+        node.map_or(merged::Place::Pool, merged::Place::Node)
+    };
     let mut flows = BTreeMap::<_, f64>::new();
-    let mut leaving = vec![0.0; view.model.nodes.len() + 1];
+    let mut leaving = vec![0.0; nodes + 1];
     for (table, &visits) in view.model.routing.iter().zip(&view.flows.visits).filter(|&(_, &visits)| visits > 0.0) {
-        leaving[place(table.from).index()] += visits;
+        let from = place(table.from, table.class);
+        leaving[from.index()] += visits;
         for route in &table.routes {
-            *flows.entry((place(table.from), place(route.to))).or_default() += visits * route.probability;
+            *flows.entry((from, place(route.to, route.class))).or_default() += visits * route.probability;
         }
     }
     for (index, leaving) in leaving.iter_mut().enumerate().filter(|(_, leaving)| **leaving == 0.0) {

@@ -7,6 +7,7 @@
 mod bcmp;
 mod figures;
 pub mod merged;
+pub mod node_times;
 pub mod overload;
 mod passage;
 pub mod product_form;

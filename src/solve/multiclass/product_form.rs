@@ -5,6 +5,7 @@
 
 use super::bcmp::{Bcmp, Means, Speed, Station, convolution, linearizer, mva};
 use super::figures::{self, ChainState, Steady, VisitTimes};
+use super::node_times;
 use super::view::{Multiclass, Population};
 use crate::ir::{FigurePath, NodeFigure, Term};
 use crate::solve::error::{Failure, SolveError};
@@ -80,6 +81,11 @@ impl<'a> ProductForm<'a> {
         loaded.map(|station| station.speed.at(usize::MAX) / station.open_load).reduce(f64::min)
     }
 
+    /// Whether [`Self::solve`] gives every quantile and probability that the model asks for.
+    pub fn gives_distributions(&self) -> bool {
+        node_times::covers(self.view)
+    }
+
     /// Whether Linearizer's error has been measured to be small on networks of this kind.
     pub fn suits_linearizer(&self) -> bool {
         self.network.has_only_single_servers() && self.network.stations.len() == self.view.speeds.len()
@@ -136,6 +142,9 @@ impl<'a> ProductForm<'a> {
         if solution.stable {
             let basis = if method == Method::ProductForm { Basis::Exact } else { Basis::Approximate };
             figures::enter(self.view, &self.steady(&means()?, basis), &mut solution)?;
+            if basis == Basis::Exact {
+                node_times::enter(self.view, &mut solution)?;
+            }
             solution.trust = trust.into();
         } else {
             solution.trust = "The stability limit is exact: it follows from the product form.".into();

@@ -27,7 +27,8 @@ pub fn enter(network: &SingleClass, structure: &Structure, solution: &mut Soluti
     } else if structure.assumptions.is_exponential(network) {
         "Approximate: the external wait is typically 20% off, and can be under half the true one.".into()
     } else {
-        "Approximate: the method ignores how times vary, so the external wait can be off by a factor of 2.".into()
+        "Approximate: the method ignores how times vary, so the external wait can be off by a factor of 2 or more."
+            .into()
     };
 
     let solved = if let Shape::SemiOpen { rate, size, backlog } = network.shape() {

@@ -4,9 +4,11 @@
 //! [`closed_form`], [`lc`], [`refined`], [`exact`] or a [`simulation`]. All of the analytic ones start from the [`product`] form.
 
 mod adjusted;
+pub mod arrival;
 mod assumptions;
 mod bounds;
 pub mod choice;
+pub mod class_chain;
 mod clockwork;
 mod closed_form;
 mod exact;
@@ -23,4 +25,4 @@ mod stability;
 mod structure;
 #[cfg(test)]
 pub mod tests;
-mod wait;
+pub mod wait;

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::adjusted::ADJUSTED_RATE;
 use super::choice::Choice;
+use super::class_chain::ClassChain;
 use super::closed_form::ClosedForm;
 use super::passage::Legs;
 use super::product::ProductForm;
@@ -74,6 +75,14 @@ impl Prepared {
         })
     }
 
+    /// Lets `refined` allow for the classes that were merged into the network.
+    pub fn with_classes(mut self, ClassChain { network, owners }: ClassChain) -> Self {
+        let live = |node| self.pruning.as_ref().map_or(Some(node), |pruning| pruning.index(node));
+        let owners = owners.into_iter().map(live).collect::<Option<_>>();
+        self.structure.classes = owners.map(|owners| ClassChain { network, owners });
+        self
+    }
+
     /// Whether `network` has the same nodes and routes, and no larger a pool. A smaller pool does not fit if the
     /// convolution for the larger one would be refused.
     pub fn fits(&self, network: &SingleClass) -> bool {
@@ -101,11 +110,26 @@ impl Prepared {
         options: &Options,
         monitor: &dyn Monitor,
     ) -> Result<Solution, SolveError> {
-        let mut solution = self.solve_live(&self.pruned(network), options, monitor)?;
+        Ok(self.restored(network, self.solve_live(&self.pruned(network), options, monitor)?))
+    }
+
+    /// What `auto` gives without simulating; `None` if it must.
+    pub fn solve_analytically(
+        &self,
+        network: &SingleClass,
+        options: &Options,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Solution>, SolveError> {
+        let live = self.pruned(network);
+        let solution = self.trusted(&live, Choice::new(&live, &self.structure).best(), options, monitor)?;
+        Ok(solution.map(|solution| self.restored(network, solution)))
+    }
+
+    fn restored(&self, network: &SingleClass, mut solution: Solution) -> Solution {
         if let Some(pruning) = &self.pruning {
             pruning.restore(network, &mut solution);
         }
-        Ok(solution)
+        solution
     }
 
     fn pruned<'a>(&self, network: &'a SingleClass) -> Cow<'a, SingleClass> {

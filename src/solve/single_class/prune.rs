@@ -48,6 +48,11 @@ impl Pruning {
         Some(Self { indices, nodes, routes: routes.into() })
     }
 
+    /// The new index of a node, if it remains.
+    pub fn index(&self, node: usize) -> Option<usize> {
+        self.indices[node]
+    }
+
     /// The network with only the remaining nodes. Figures of the others become constants.
     pub fn apply(&self, network: &SingleClass) -> SingleClass {
         let passage = |passage: &Passage| Passage {

@@ -5,9 +5,10 @@ use super::figures::lossless_throughput;
 use super::product::ProductForm;
 use super::stability::{Limit, Stability};
 use super::structure::Structure;
+use crate::ir::SingleClass;
 use crate::ir::single_class::Shape;
-use crate::ir::{SingleClass, SystemFigure};
 use crate::solve::error::{Failure, SolveError};
+use crate::solve::given::enter_limit;
 use crate::solve::message::Message;
 use crate::solve::options::{Method, Monitor, Options};
 use crate::solve::sim;
@@ -46,7 +47,7 @@ pub fn simulate(
     // Measuring the limit of so large a network would take far longer than the simulation itself.
     let mut solution = sim::simulate(network, visits, None, options, monitor)?;
     if matches!(network.shape(), Shape::SemiOpen { .. }) {
-        solution.set(SystemFigure::MaxArrivalRate, figure);
+        enter_limit(network, figure, &mut solution);
     }
     Ok(solution)
 }

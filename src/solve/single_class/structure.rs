@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::assumptions::Assumptions;
+use super::class_chain::ClassChain;
 use super::product::ProductForm;
 use crate::ir::SingleClass;
 use crate::ir::single_class::Node;
@@ -18,6 +19,8 @@ pub struct Structure {
     pub assumptions: Assumptions,
     /// The largest pool covered.
     pub size: usize,
+    /// Present if the network stands for several classes.
+    pub classes: Option<ClassChain>,
     nodes: Arc<[Node]>,
     /// The convolution waits until a method asks for it.
     product: OnceLock<Result<ProductForm, SolveError>>,
@@ -31,6 +34,7 @@ impl Structure {
             traffic,
             assumptions: Assumptions::new(&network.nodes),
             size: network.pool.size.unwrap_or(0),
+            classes: None,
             nodes: network.nodes.clone(),
             product: OnceLock::new(),
             cost: OnceLock::new(),

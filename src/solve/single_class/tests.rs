@@ -7,8 +7,8 @@ use super::choice::{choose, exact_cost, methods};
 use super::prepared::Prepared;
 use crate::ir::single_class::Arrivals;
 use crate::ir::{
-    Distribution, Duration, FigurePath, Measure, NodeFigure, Operation, Passage, Quantile, SingleClass, SystemFigure,
-    Term, Until, samples,
+    Distribution, Duration, FigurePath, Measure, NodeFigure, Operation, Passage, Probability, Quantile, SingleClass,
+    SystemFigure, Term, Until, samples,
 };
 use crate::solve::error::SolveError;
 use crate::solve::options::{Method, Monitor, Options, Unwatched};
@@ -176,4 +176,24 @@ fn extreme_values_give_sound_figures() {
             assert!(value(SystemFigure::PWait) + value(SystemFigure::PEmpty) >= 1.0 - 1e-12, "seed {seed}, {method}");
         }
     }
+}
+
+#[test]
+fn a_tiny_probability_of_being_idle_keeps_its_digits() {
+    // The number at `slow` is geometric with the ratio 10, from 0 to 40.
+    let ring = samples::ring(1.0, 40, vec![samples::fcfs("slow", 10.0, 1), samples::fcfs("quick", 1.0, 1)]);
+    let solution = by(Method::Auto, &SingleClass { arrivals: Arrivals::Saturated, ..ring });
+    assert_close(&solution, (0, NodeFigure::PIdle), 9e-41, 1e-9);
+}
+
+#[test]
+fn the_probability_of_a_short_wait_is_that_of_erlang_c() {
+    // M/M/2 at a load of 50%: 1 in 3 wait, for an exponential time with the mean 1.
+    let mut network = samples::ring(1.0, 2, vec![samples::delay("talk", 1.0)]);
+    let asked = |comparison, threshold| Probability { of: Duration::ExternalWait, comparison, threshold };
+    network.probabilities = [asked(Operation::Greater, 2.0), asked(Operation::LessOrEqual, 0.0)].into();
+    let solution = by(Method::Auto, &network);
+    assert_close(&solution, FigurePath::Probability(0), (-2.0_f64).exp() / 3.0, 1e-12);
+    assert_close(&solution, FigurePath::Probability(1), 2.0 / 3.0, 1e-12);
+    assert_eq!(solution.get(FigurePath::Probability(0)).unwrap().basis, Basis::Exact);
 }

@@ -55,7 +55,7 @@ pub fn enter(network: &SingleClass, wait: &impl WaitDistribution, basis: Basis, 
 }
 
 /// The share of waits for which `comparison` with `threshold` holds; `None` for any other operation.
-fn share(wait: &impl WaitDistribution, comparison: Operation, threshold: f64) -> Option<f64> {
+pub fn share(wait: &impl WaitDistribution, comparison: Operation, threshold: f64) -> Option<f64> {
     let longer = if threshold < 0.0 { 1.0 } else { wait.survival(threshold).clamp(0.0, 1.0) };
     let at_least = if threshold <= 0.0 { 1.0 } else { longer };
     let shares = [

@@ -7,9 +7,9 @@ use crate::ir::single_class::Discipline;
 use crate::ir::single_class::{Arrivals, Capacity, Place, Route};
 use crate::ir::{Distribution, FigurePath, Quantile, SystemFigure, samples};
 use crate::ir::{Duration, NodeFigure, SingleClass};
-use crate::solve::Prepared;
 use crate::solve::error::Failure;
 use crate::solve::options::{Method, Unwatched};
+use crate::solve::single_class::prepared::Prepared;
 use crate::solve::single_class::tests::{assert_close, by, solve};
 use crate::solve::solution::{Basis, Solution};
 

@@ -67,7 +67,7 @@ impl Correction {
         }
         // The quadratic part comes from the swings of the queues, which grow with the variance of their times.
         let swings = if share_at_queues > 0.0 { 1.0 + excess_at_queues / share_at_queues } else { 1.0 };
-        correction.body = (correction.body + quadratic * swings).max(0.0);
+        correction.body += quadratic * swings;
         Ok(correction)
     }
 
@@ -78,7 +78,7 @@ impl Correction {
 
     /// c².
     pub fn dispersion(&self) -> f64 {
-        self.body + self.tails.iter().map(|tail| tail.dispersion).sum::<f64>()
+        (self.body + self.tails.iter().map(|tail| tail.dispersion).sum::<f64>()).max(0.0)
     }
 
     /// The factor on the wait. `of_arrivals` is the factor that the arrivals alone would cause: 1 if they are Poisson.

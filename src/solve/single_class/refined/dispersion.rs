@@ -8,6 +8,7 @@
 use crate::ir::SingleClass;
 use crate::ir::single_class::Place;
 use crate::solve::error::SolveError;
+use crate::solve::single_class::class_chain::ClassChain;
 use crate::solve::single_class::product::{Moments, ProductForm};
 use crate::solve::single_class::structure::Structure;
 use crate::solve::traffic::Traffic;
@@ -48,12 +49,38 @@ impl Dispersion {
     pub fn new(network: &SingleClass, structure: &Structure, size: usize) -> Result<Self, SolveError> {
         let product = structure.product()?;
         let (moments, moves, visits) = (product.moments(size)?, Moves::new(network), &structure.visits);
-        Ok(Self {
-            linear: linear_part(&moves, &structure.traffic, visits, &moments)?,
-            quadratic: quadratic_part(&moves, visits, product, &moments, size),
-            growths: moments.iter().map(|node| node.growth).collect(),
-        })
+        let growths: Vec<_> = moments.iter().map(|node| node.growth).collect();
+        let mut linear = linear_part(&moves, &structure.traffic, visits, &growths)?;
+        if let Some(classes) = &structure.classes {
+            linear = of_classes(classes, network, visits, &growths)? - of_times(network, visits, &growths);
+        }
+        Ok(Self { linear, quadratic: quadratic_part(&moves, visits, product, &moments, size), growths })
     }
+}
+
+/// What times that are not exponential add to c².
+fn of_times(network: &SingleClass, visits: &[f64], growths: &[f64]) -> f64 {
+    let added = |node: usize| growths[node].powi(2) * (network.nodes[node].timing.scv() - 1.0) / visits[node];
+    (0..visits.len()).map(added).sum()
+}
+
+/// The linear part and that of the times, on the chain of `classes`. A class has the share of a node's growth that it
+/// has of its demand.
+fn of_classes(
+    classes: &ClassChain,
+    merged: &SingleClass,
+    merged_visits: &[f64],
+    merged_growths: &[f64],
+) -> Result<f64, SolveError> {
+    let ClassChain { network, owners } = classes;
+    let traffic = Traffic::new(network, |_| false);
+    let visits = traffic.visits()?;
+    let growth = |(pair, &owner): (usize, &usize)| {
+        let demand = visits[pair] * network.nodes[pair].timing.mean();
+        merged_growths[owner] * demand / (merged_visits[owner] * merged.nodes[owner].timing.mean())
+    };
+    let growths: Vec<_> = owners.iter().enumerate().map(growth).collect();
+    Ok(linear_part(&Moves::new(network), &traffic, &visits, &growths)? + of_times(network, &visits, &growths))
 }
 
 impl Moves {
@@ -71,10 +98,10 @@ impl Moves {
     }
 }
 
-/// The variance per completion of the jumps in completions + Σ potential · n, where a node's potential is how many more completions a resource there will make than an average one.
-fn linear_part(moves: &Moves, traffic: &Traffic, visits: &[f64], moments: &[Moments]) -> Result<f64, SolveError> {
-    let potential =
-        traffic.totals((0..visits.len()).map(|node| moves.last[node] - moments[node].growth / visits[node]))?;
+/// The variance per completion of the jumps in completions + Σ potential · n, where a node's potential is
+/// how many more completions a resource there will make than an average one.
+fn linear_part(moves: &Moves, traffic: &Traffic, visits: &[f64], growths: &[f64]) -> Result<f64, SolveError> {
+    let potential = traffic.totals((0..visits.len()).map(|node| moves.last[node] - growths[node] / visits[node]))?;
     let inner = moves
         .inner
         .iter()

@@ -1,19 +1,26 @@
 //! Kinds of model, and the error of `refined` on each.
 //!
-//! The errors are those that `benches/accuracy.rs` measures. It groups its models by these sentences, and prints each
-//! above what it finds.
+//! The errors are those that `benches/accuracy.rs` measures, rounded up. It groups its models by these sentences, and
+//! `tests/soqnc/accuracy.rs` holds each sentence to what is found.
 
-use crate::ir::single_class::{Node, Shape};
+use super::correction::Correction;
+use crate::ir::single_class::Shape;
 use crate::ir::{Distribution, SingleClass};
 use crate::solve::single_class::assumptions::{is_contended, is_general_queue, is_poisson};
+use crate::solve::single_class::class_chain::ClassChain;
 use crate::solve::single_class::structure::Structure;
 
-/// Bounds on the probability of waiting, between the kinds.
+/// Bounds on the probability of waiting, between the kinds. Above the first, the heavy-traffic limit holds for any routes.
+const NEARLY_ALL_WAIT: f64 = 0.9;
 const MOST_WAIT: f64 = 0.5;
 const MANY_WAIT: f64 = 0.2;
 const HARDLY_ANY_WAIT: f64 = 1e-4;
-/// Completions with a larger dispersion come in bursts, as when a few customers take a long detour.
+/// Completions with a larger dispersion come in bursts.
 const BURSTY: f64 = 3.0;
+/// A visit that takes this many times a mean round is a detour. The correction is too slow to fade for those.
+const DETOUR: f64 = 3.0;
+/// Detours that add less than this to the squared cv of a round do no harm.
+const HARMLESS_DETOURS: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -23,13 +30,14 @@ pub enum Kind {
     MostWait,
     ManyWait,
     FewWait,
-    /// The same, but with completions in bursts, and fewer than half waiting.
+    /// The same or with steady delays, but a few customers take a long detour, or completions come in bursts.
     Bursty,
     /// Poisson arrivals and exponential times at queues, with other times anywhere else.
     HardlyAnyWait,
     SteadyDelays,
     SteadyDelaysFewWait,
     VariableDelays,
+    SharedServers,
     /// General times at queues, of which none varies more than an exponential one, or some time does.
     SteadyQueues,
     VariableQueues,
@@ -37,6 +45,10 @@ pub enum Kind {
     Closed,
     Open,
     Backlog,
+    /// Poisson classes that wait for one pool. All their times are exponential, and alike at each queue.
+    Classes,
+    /// The same with any other times.
+    UnlikeClasses,
 }
 
 impl Kind {
@@ -56,61 +68,128 @@ impl Kind {
         }
     }
 
-    /// The kind of a network with Poisson arrivals, an unbounded external queue and no general queue. `dispersion`
-    /// gives that of its completions if every time were exponential.
-    pub fn of_semi_open(network: &SingleClass, p_wait: f64, dispersion: impl FnOnce() -> f64) -> Self {
-        let size = network.pool.size;
-        debug_assert!(!network.nodes.iter().any(|node| is_general_queue(node, size)));
-        let mut general = network.nodes.iter().filter(|node| !node.timing.is_exponential()).peekable();
-        let is_steady_delay = |node: &Node| !is_contended(node, size) && is_steady(&node.timing);
-        if size == Some(1) {
-            Self::OneResource
-        } else if p_wait < HARDLY_ANY_WAIT {
-            Self::HardlyAnyWait
-        } else if general.peek().is_none() {
-            match p_wait {
-                MOST_WAIT.. => Self::MostWait,
-                _ if dispersion() > BURSTY => Self::Bursty,
-                MANY_WAIT.. => Self::ManyWait,
-                _ => Self::FewWait,
-            }
-        } else if !general.all(is_steady_delay) || dispersion() > BURSTY {
-            Self::VariableDelays
-        } else if p_wait >= MANY_WAIT {
-            Self::SteadyDelays
-        } else {
-            Self::SteadyDelaysFewWait
+    /// The kind of a network with Poisson arrivals, an unbounded external queue and no general queue.
+    pub fn of_semi_open(network: &SingleClass, visits: &[f64], p_wait: f64, correction: &Correction) -> Self {
+        let is_bursty = (p_wait < MOST_WAIT && correction.exponential_dispersion() > BURSTY)
+            || (p_wait < NEARLY_ALL_WAIT && has_detours(network, visits));
+        match (Self::in_heavy_traffic(network), p_wait) {
+            (Self::OneResource, _) => Self::OneResource,
+            (_, ..HARDLY_ANY_WAIT) => Self::HardlyAnyWait,
+            (Self::MostWait | Self::SteadyDelays, _) if is_bursty => Self::Bursty,
+            (Self::MostWait, ..MANY_WAIT) => Self::FewWait,
+            (Self::MostWait, ..MOST_WAIT) => Self::ManyWait,
+            (Self::SteadyDelays, ..MANY_WAIT) => Self::SteadyDelaysFewWait,
+            (kind, _) => kind,
         }
     }
 
-    /// Whether the error is small enough for `auto`. The wait is taken to be exponential, which gives good quantiles
-    /// and probabilities only with exponential times.
+    /// The kind of such a network when nearly everyone waits, which its times alone decide.
+    pub fn in_heavy_traffic(network: &SingleClass) -> Self {
+        let size = network.pool.size;
+        let general = || network.nodes.iter().filter(|node| !node.timing.is_exponential());
+        if size == Some(1) {
+            Self::OneResource
+        } else if general().next().is_none() {
+            Self::MostWait
+        } else if general().any(|node| !is_contended(node, size) && !is_steady(&node.timing)) {
+            Self::VariableDelays
+        } else if general().any(|node| is_contended(node, size)) {
+            Self::SharedServers
+        } else {
+            Self::SteadyDelays
+        }
+    }
+
+    /// The kind of a network of this kind that stands for `classes`.
+    pub fn with_classes(self, network: &SingleClass, classes: &ClassChain) -> Self {
+        match self {
+            Self::OneResource
+            | Self::HardlyAnyWait
+            | Self::GeneralArrivals
+            | Self::Closed
+            | Self::Open
+            | Self::Backlog => self,
+            Self::MostWait
+            | Self::ManyWait
+            | Self::FewWait
+            | Self::Bursty
+            | Self::SteadyDelays
+            | Self::SteadyDelaysFewWait
+            | Self::VariableDelays
+            | Self::SharedServers
+            | Self::SteadyQueues
+            | Self::VariableQueues
+            | Self::Classes
+            | Self::UnlikeClasses => {
+                let is_alike = classes.network.nodes.iter().all(|node| node.timing.is_exponential())
+                    && !network.nodes.iter().any(|node| is_general_queue(node, network.pool.size));
+                if is_alike { Self::Classes } else { Self::UnlikeClasses }
+            }
+        }
+    }
+
+    /// Whether the error is small enough for `auto`. The wait is taken to be exponential, so quantiles and
+    /// probabilities are never exact.
     pub fn is_accurate(self, needs_distribution: bool) -> bool {
         match self {
-            Self::MostWait | Self::ManyWait | Self::FewWait | Self::HardlyAnyWait => true,
-            Self::OneResource | Self::SteadyDelays => !needs_distribution,
+            Self::MostWait | Self::ManyWait | Self::FewWait | Self::HardlyAnyWait | Self::SteadyDelays => true,
+            Self::OneResource => !needs_distribution,
             Self::Bursty
             | Self::SteadyDelaysFewWait
             | Self::VariableDelays
+            | Self::SharedServers
             | Self::SteadyQueues
             | Self::VariableQueues
             | Self::GeneralArrivals
             | Self::Closed
             | Self::Open
-            | Self::Backlog => false,
+            | Self::Backlog
+            | Self::Classes
+            | Self::UnlikeClasses => false,
         }
     }
 
     pub fn trust(self) -> String {
+        let within = |models: &str, wait: u32, response: u32| {
+            format!(
+                "Approximate: on 9 in 10 test models {models}, the external wait is within {wait}% \
+                 and the response within {response}%."
+            )
+        };
         match self {
             Self::OneResource => {
-                "Exact in its means: with one resource the formula is that of Pollaczek and Khinchine."
+                "Exact in its means: with one resource the formula is that of Pollaczek and Khinchine.".into()
             }
-            _ if self.is_accurate(false) => "Approximate: the external wait is typically within a few percent.",
-            _ => "Approximate: good for a first glance; simulate before you rely on the waits.",
+            Self::MostWait => within("where most customers wait", 2, 1),
+            Self::ManyWait => within("where many customers wait", 3, 1),
+            Self::FewWait => within("where few customers wait", 9, 1),
+            Self::Bursty => within("with long detours or bursts", 60, 12),
+            Self::HardlyAnyWait => "Approximate: hardly anyone waits, so the response is within 0.1%, \
+                                    but the tiny wait itself is only a rough guide."
+                .into(),
+            Self::SteadyDelays => within("with steady delays where many wait", 3, 1),
+            Self::SteadyDelaysFewWait => within("with steady delays where few wait", 7, 1),
+            Self::VariableDelays => within("with widely varying delays", 50, 5),
+            Self::SharedServers => within("with general times at shared servers", 5, 2),
+            Self::SteadyQueues => within("with steady times at queues", 16, 4),
+            Self::VariableQueues => within("with queues and widely varying times", 45, 10),
+            Self::GeneralArrivals => within("whose arrivals are not Poisson", 35, 7),
+            Self::Closed => "Approximate: on 9 in 10 closed test models, the throughput is within 2%.".into(),
+            Self::Open => "Approximate: on 9 in 10 open test models, the response is within 6%.".into(),
+            Self::Backlog => "Approximate: on 9 in 10 test models with a backlog, the throughput is within 2% \
+                              and the external wait within 15%."
+                .into(),
+            Self::Classes => within("with classes that are alike at queues", 4, 1),
+            Self::UnlikeClasses => within("with classes and general times", 30, 5),
         }
-        .into()
     }
+}
+
+fn has_detours(network: &SingleClass, visits: &[f64]) -> bool {
+    let times = || network.nodes.iter().map(|node| node.timing.mean() / node.speed(1)).zip(visits);
+    let round: f64 = times().map(|(time, visits)| time * visits).sum();
+    let detours = times().filter(|&(time, _)| time > DETOUR * round);
+    detours.map(|(time, visits)| visits * (time / round).powi(2)).sum::<f64>() > HARMLESS_DETOURS
 }
 
 /// Whether a time varies no more than an exponential one, and has no longer a tail.

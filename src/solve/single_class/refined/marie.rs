@@ -28,7 +28,9 @@ use crate::solve::single_class::product::ProductForm;
 const TOLERANCE: f64 = 1e-9;
 /// After the most iterations, a change of this share is still small beside the method's own error.
 const LOOSE_TOLERANCE: f64 = 1e-3;
-const MOST_ITERATIONS: usize = 150;
+const MOST_ITERATIONS: usize = 250;
+/// If the acceleration has not settled by then, it is circling, and damped steps take over.
+const ACCELERATED_ITERATIONS: usize = 80;
 const ANDERSON_DEPTH: usize = 5;
 /// The most terms that the convolutions of one iteration may add up: about a tenth of a second.
 const MOST_WORK: f64 = 3e7;
@@ -110,13 +112,18 @@ impl<'a> Marie<'a> {
         let gap = stream.filter(|stream| stream.scv != 1.0).map(|stream| PhaseType::fit(stream.scv));
         let mut anderson = Anderson::new(&self.logarithms(), ANDERSON_DEPTH);
         for iteration in 1..=MOST_ITERATIONS {
+            let before = self.logarithms();
             let (equivalent, change) = self.step(stream, gap.as_ref())?;
             if change <= TOLERANCE || iteration == MOST_ITERATIONS && change <= LOOSE_TOLERANCE {
                 return Ok(equivalent);
             }
             let plain = self.logarithms();
             let mut mixed = plain.clone();
-            anderson.mix(&mut mixed);
+            if iteration <= ACCELERATED_ITERATIONS {
+                anderson.mix(&mut mixed);
+            } else {
+                mixed.iter_mut().zip(before).for_each(|(mixed, before)| *mixed = mixed.midpoint(before));
+            }
             let speeds = self.groups.iter_mut().flat_map(|group| &mut group.speeds);
             for ((speed, plain), mixed) in speeds.zip(plain).zip(mixed) {
                 // Far from the solution the acceleration can overshoot wildly.

@@ -81,7 +81,9 @@ impl<'a> Refined<'a> {
             Some(kind) => (self.solve_general()?, kind),
             None => self.solve_from_means()?,
         };
-        solution.trust = if violations.is_empty() { kind.trust() } else { ROUGH_GUIDE.into() };
+        let kind = structure.classes.as_ref().map_or(kind, |classes| kind.with_classes(network, classes));
+        let was_measured = kind != Kind::Backlog || is_poisson(network);
+        solution.trust = if was_measured { kind.trust() } else { ROUGH_GUIDE.into() };
 
         solved.enter_wait(network, Basis::Approximate, solution);
         let mut basis = Basis::Approximate;
@@ -127,7 +129,7 @@ impl<'a> Refined<'a> {
         }
         let correction = Correction::new(network, structure, size)?;
         queue.stretch(correction.factor(1.0, rate / structure.product()?.throughput(size), queue.p_wait));
-        let kind = Kind::of_semi_open(network, queue.p_wait, || correction.exponential_dispersion());
+        let kind = Kind::of_semi_open(network, &structure.visits, queue.p_wait, &correction);
         Ok((solved, kind))
     }
 }
@@ -146,7 +148,7 @@ pub fn may_be_accurate(network: &SingleClass, assumptions: &Assumptions) -> bool
         && is_poisson(network)
         && !assumptions.has_general_queue(network)
         && applies(network, assumptions)
-        && Kind::of_semi_open(network, 1.0, || 1.0).is_accurate(Extent::of(network).is_some())
+        && Kind::in_heavy_traffic(network).is_accurate(Extent::of(network).is_some())
 }
 
 fn has_infinite_variance(network: &SingleClass, assumptions: &Assumptions) -> bool {
