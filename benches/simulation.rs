@@ -1,4 +1,4 @@
-//! The simulator's speed beside LDES, its time to a precision, its cost per event and its memory.
+//! The simulator's speed beside LDES, its time to a precision, the cost of control variates, its cost per event and its memory.
 //!
 //! Every time is that of a whole process, the best of two, by the clock and by the processor time that
 //! Linux reports, which other work on the machine disturbs less. LDES is the program named by the
@@ -16,6 +16,8 @@ use serde_json::Value;
 
 const TRIES: usize = 2;
 const PEER_TASKS: f64 = 336_960.0;
+/// The tasks a second that LDES is taken to simulate where it is not installed.
+const USUAL_PEER_RATE: f64 = 500_000.0;
 
 fn main() {
     let folder = tempfile::tempdir().expect("a temporary folder");
@@ -25,8 +27,9 @@ fn main() {
         path
     };
     let model = write("warehouse.soqn", warehouse::soqn(1.0, 1.0));
-    speed(&model, &write("warehouse.json", warehouse::line().to_string()));
-    precision(&model, &write("steady.soqn", warehouse::soqn(0.0, 0.5)));
+    let peer_rate = speed(&model, &write("warehouse.json", warehouse::line().to_string()));
+    precision(&model, &write("steady.soqn", warehouse::soqn(0.0, 0.5)), peer_rate);
+    cost_of_control_variates(&model);
     cost_per_event(|text| write("ladder.soqn", text));
     memory(&model);
 }
@@ -93,7 +96,8 @@ fn run_ldes(ldes: &Path, model: &Path) -> (Seconds, f64) {
     (seconds, number(&results["metrics"]["QN"][replenisher][0]))
 }
 
-fn speed(model: &Path, peer_model: &Path) {
+/// Prints the engines' speeds, and gives the tasks that LDES simulates in a second.
+fn speed(model: &Path, peer_model: &Path) -> f64 {
     let peer = find_ldes().map(|ldes| run_ldes(&ldes, peer_model));
     println!("warehouse, 20 robots    tasks a second  × LDES  target   a processor second  × LDES  at replenisher");
     let row = |name: &str, tasks: f64, seconds: Seconds, target: &str, population: f64| {
@@ -109,27 +113,43 @@ fn speed(model: &Path, peer_model: &Path) {
         Some((seconds, population)) => row("LDES", PEER_TASKS, seconds, "", population),
         None => println!("LDES was not found: `pip install line-solver`, or set LDES to its path"),
     }
-    for (engine, threads, tasks, target) in
-        [("event", 1, 1e7, "10"), ("vector", 1, 1e8, "100"), ("vector", 2, 1e8, "100")]
+    for (engine, threads, tasks, target) in [("event", 1, 1e7, "16"), ("vector", 1, 1e8, "144"), ("vector", 2, 1e8, "")]
     {
         let (seconds, result) = simulate(model, &format!("--engine {engine} --threads {threads} --customers {tasks}"));
         let population = number(&result["nodes"]["r"]["population"]["value"]);
         row(&format!("{engine}, --threads {threads}"), tasks, seconds, target, population);
     }
+    println!("The vector engine's target is for AVX-512.");
+    peer.map_or(USUAL_PEER_RATE, |(seconds, _)| PEER_TASKS / seconds.clock)
 }
 
-fn precision(exponential: &Path, steady: &Path) {
-    println!("\ntime to a precision, all cores       precision  engine       tasks  seconds  processor");
-    for (name, model, precision) in [
-        ("exponential", exponential, "2%"),
-        ("exponential", exponential, "1%"),
-        ("constant travel, Erlang-4 service", steady, "2%"),
-        ("constant travel, Erlang-4 service", steady, "1%"),
+fn cost_of_control_variates(model: &Path) {
+    println!("\ncontrol variates   share of the speed  target  variance of the wait, divided by");
+    for (engine, tasks) in [("event", 1e7), ("vector", 1e8)] {
+        let [with, without] = ["", "--no-control-variates"].map(|flag| {
+            let (seconds, result) =
+                simulate(model, &format!("--engine {engine} --threads 1 --customers {tasks} {flag}"));
+            (seconds.processor, number(&result["external"]["wait"]["half_width"]))
+        });
+        println!("{engine:<19}{:>18.2}{:>8}{:>34.1}", without.0 / with.0, "0.80", (without.1 / with.1).powi(2));
+    }
+}
+
+fn precision(exponential: &Path, steady: &Path, peer_rate: f64) {
+    println!(
+        "\ntime to a precision, all cores       precision  engine       tasks  seconds  processor  million LDES tasks  target"
+    );
+    for (name, model, precision, target) in [
+        ("exponential", exponential, "2%", ""),
+        ("exponential", exponential, "1%", ""),
+        ("constant travel, Erlang-4 service", steady, "2%", ""),
+        ("constant travel, Erlang-4 service", steady, "1%", "0.7"),
     ] {
         let (Seconds { clock, processor }, result) = simulate(model, &format!("--precision {precision}"));
         let (engine, tasks) = (&result["simulation"]["engine"], number(&result["simulation"]["customers"]));
         let engine = engine.as_str().unwrap_or_default();
-        println!("{name:<36}{precision:>10}{engine:>8}{tasks:>12}{clock:>9.2}{processor:>11.2}");
+        print!("{name:<36}{precision:>10}{engine:>8}{tasks:>12}{clock:>9.2}{processor:>11.2}");
+        println!("{:>20.2}{target:>8}", clock * peer_rate / 1e6);
     }
 }
 

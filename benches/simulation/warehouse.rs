@@ -30,7 +30,7 @@ pub fn soqn(travel_cv: f64, service_cv: f64) -> String {
     for (name, queues, mean, routes) in NODES {
         let (discipline, cv) = if queues { ("fcfs", service_cv) } else { ("delay", travel_cv) };
         text += &format!("node {name} {discipline} mean {mean} cv {cv};\n");
-        text.extend(routes.iter().map(|(to, chance)| format!("route {name} -> {to} {chance};\n")));
+        text.extend(routes.iter().map(|(to, probability)| format!("route {name} -> {to} {probability};\n")));
     }
     text + "measure turnover = time_to_start(p1, p2);\n"
 }
@@ -43,7 +43,8 @@ pub fn line() -> Value {
     for (name, queues, mean, routes) in NODES {
         let (kind, scheduling) = if queues { ("Queue", "FCFS") } else { ("Delay", "INF") };
         nodes.push(json!({"name": name, "type": kind, "scheduling": scheduling, "service": exponential(1.0 / mean)}));
-        matrix[name] = routes.iter().map(|&(to, chance)| (to.into(), chance.into())).collect::<Map<_, _>>().into();
+        matrix[name] =
+            routes.iter().map(|&(to, probability)| (to.into(), probability.into())).collect::<Map<_, _>>().into();
     }
     nodes.push(json!({"name": "robots", "type": "Sink"}));
     json!({"format": "line-model", "version": "1.0", "model": {
