@@ -168,7 +168,8 @@ impl Builder<'_, '_, '_> {
         let (states, (vertex, class)) = (self.states, self.states.get(state));
         let (from, policy) = (self.place(vertex)?, policy(states, state));
         let row = match policy {
-            Policy::Random => self.rows[state].clone(),
+            Policy::Random if states.role(state).is_point() => self.rows[state].clone(),
+            Policy::Random => std::mem::take(&mut self.rows[state]),
             Policy::Fork | Policy::ShortestQueue | Policy::RoundRobin => {
                 states.branches(state).map(|branch| (self.entered(stop(&branch)), branch.probability())).collect()
             }
@@ -187,6 +188,7 @@ impl Builder<'_, '_, '_> {
                 is_same
             });
         }
+        routes.shrink_to_fit();
         Some(RoutingTable { from, class, policy, routes })
     }
 }

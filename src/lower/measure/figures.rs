@@ -26,7 +26,9 @@ impl<'a> Evaluator<'a, Measurer<'_, 'a>> {
         let (scopes, rest): (Vec<Scope>, _) = match (&*group.name.text, rest) {
             _ if symbols.at(group.name.span).is_some() => return self.measures_at(segments, scope, span),
             (_, []) if scope == Scope::WHOLE => return None,
-            ("classes", [class, rest @ ..]) if !rest.is_empty() && scope.class.is_none() => {
+            ("classes", [class, rest @ ..])
+                if !rest.is_empty() && group.indices.is_empty() && scope.class.is_none() =>
+            {
                 let classes = self.classes_at(&class.name, &class.indices, class.span)?;
                 (classes.into_iter().map(|class| Scope { class: Some(class), ..scope }).collect(), rest)
             }
