@@ -201,20 +201,38 @@ fn library_and_examples_are_clean_and_formatted() {
     }
 }
 
+/// The examples that only a simulation solves. Their digits may change with a dependency.
+const SIMULATED: [&str; 5] = ["afternoon_peak", "call_centre_day", "dispatch", "lifts", "rush_orders"];
+
+#[test]
+fn examples_change_their_verdict_where_their_answer_says() {
+    let folder = Folder::new();
+    for (example, met, missed) in [
+        ("buffers", "places=6", "places=4"),
+        ("call_centre", "agents=23", "agents=22"),
+        ("dispatch", "shortest=true", "shortest=false"),
+        ("rush_orders", "rush_first=true", "rush_first=false"),
+    ] {
+        for (setting, code) in [(met, 0), (missed, 3)] {
+            folder.run(&format!("eval examples/{example}.soqn --set {setting} --precision 10%")).exits(code);
+        }
+    }
+}
+
 #[test]
 fn examples_give_their_results() {
     let folder = Folder::new();
     for path in files("examples", "soqn") {
         let name = path.file_stem().unwrap().to_str().unwrap();
-        // Simulated digits may change with a dependency, so the one simulated example shows its closed form.
-        let method = if name == "terminal" { "refined" } else { "auto" };
-        insta::assert_snapshot!(
-            name,
-            folder.run(&format!("eval examples/{name}.soqn --method {method}")).exits(0).stdout
-        );
+        if !SIMULATED.contains(&name) {
+            // `auto` would simulate the terminal, which also has a closed form.
+            let method = if name == "terminal" { "refined" } else { "auto" };
+            let run = folder.run(&format!("eval examples/{name}.soqn --method {method}"));
+            insta::assert_snapshot!(name, run.exits(0).stdout);
+        }
         folder.run(&format!("new my_{name} --template {name}")).exits(0);
         assert!(folder.read(&format!("my_{name}.soqn")).contains(&format!(" my_{name}.soqn")));
-        folder.run(&format!("eval my_{name}.soqn")).exits(0);
+        folder.run(&format!("eval my_{name}.soqn --precision 10%")).exits(0);
     }
     folder.run("new my_rmfs").exits(1).says("exists already");
 }
