@@ -72,11 +72,10 @@ fn lower_main(mut values: Evaluator) -> (Evaluator, Main) {
         }
     });
     network.iter().for_each(|network| review(network, &draft, &uses, &mut values.log));
-    let junctions = network.as_ref().map_or(&[][..], |network| &network.junctions);
     let source_map = SourceMap {
         measures: sites,
         rests: checked.map(|checked| checked.rests).unwrap_or_default(),
-        ..emit::source_map(&draft, junctions, clock.as_ref(), requirement_units)
+        ..emit::source_map(&draft, requirement_units)
     };
     (values, Main { model: network.map(|network| network.model), source_map, placed: draft.placed })
 }

@@ -6,20 +6,12 @@ use super::resolve::SymbolId;
 use super::setting::Param;
 use super::value::Value;
 use crate::source::Span;
-use crate::syntax::Unit;
 
 /// A list that the model has too runs parallel to the model's.
 #[derive(Debug, Clone, Default)]
 pub struct SourceMap {
     pub params: Vec<Param>,
-    /// The name of each declared class in its declaration, without indices.
-    pub classes: Vec<Span>,
-    /// The `arrivals` statement of each source.
-    pub sources: Vec<Span>,
-    pub pools: Vec<PoolSite>,
     pub nodes: Vec<NodeSite>,
-    pub forks: Vec<ForkSite>,
-    pub junctions: Vec<NodeSite>,
     /// The placements that hold a node, each after the one around it.
     pub placements: Vec<PlacementSite>,
     pub measures: Vec<MeasureSite>,
@@ -29,8 +21,6 @@ pub struct SourceMap {
     /// The first `pool` statement.
     pub pool: Option<Span>,
     pub units: Units,
-    /// The unit that the step of the timeline was written in.
-    pub step_unit: Option<Unit>,
     pub datasets: Vec<Dataset>,
     /// The params and the top-level `let` values of every file.
     pub values: Vec<(SymbolId, Value)>,
@@ -38,22 +28,6 @@ pub struct SourceMap {
     pub rests: Vec<(Span, f64)>,
     /// Whether a `speedup` formula was tabulated, which holds only up to the most customers that the pools admit.
     pub has_formula: bool,
-}
-
-#[derive(Debug, Clone)]
-pub struct PoolSite {
-    /// The pool's name in its declaration, without indices.
-    pub span: Span,
-    pub statement: Span,
-    pub placement: Option<usize>,
-}
-
-#[derive(Debug, Clone)]
-pub struct ForkSite {
-    /// The names of the fork and of its join in their declaration, without indices.
-    pub span: Span,
-    pub join: Span,
-    pub placement: Option<usize>,
 }
 
 #[derive(Debug, Clone)]

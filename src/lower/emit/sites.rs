@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::timeline::Clock;
 use crate::lower::display::{DisplayUnit, Units};
 use crate::lower::expand::{CapacityDraft, Draft, InstanceId, Pace, VertexId};
-use crate::lower::source_map::{ForkSite, NodeSite, PlacementSite, PoolSite, SourceMap};
+use crate::lower::source_map::{NodeSite, PlacementSite, SourceMap};
 use crate::syntax::{BaseUnit, Dimension, Unit};
 
 struct Placements<'d, 'a> {
@@ -14,44 +13,22 @@ struct Placements<'d, 'a> {
     sites: Vec<PlacementSite>,
 }
 
-/// All of the source map that the draft holds. `junctions` are those that remain in the model.
-pub fn source_map(
-    draft: &Draft,
-    junctions: &[VertexId],
-    clock: Option<&Clock>,
-    requirements: Vec<DisplayUnit>,
-) -> SourceMap {
+/// All of the source map that the draft holds.
+pub fn source_map(draft: &Draft, requirements: Vec<DisplayUnit>) -> SourceMap {
     let mut placements = Placements { draft, by_instance: vec![None; draft.instances.len()], sites: Vec::new() };
     let mut site = |vertex: VertexId| {
         let vertex = &draft.vertices[vertex];
         NodeSite { span: vertex.span, placement: placements.site(vertex.key.0) }
     };
     let nodes = draft.nodes.iter().map(|node| site(node.vertex)).collect();
-    let junctions = junctions.iter().map(|&vertex| site(vertex)).collect();
-    let pools = draft.pools.iter().map(|pool| {
-        let NodeSite { span, placement } = site(pool.vertex);
-        PoolSite { span, statement: pool.statement, placement }
-    });
-    let pools = pools.collect();
-    let forks = draft.forks.iter().map(|fork| {
-        let NodeSite { span, placement } = site(fork.vertex);
-        ForkSite { span, join: draft.vertices[fork.join].span, placement }
-    });
-    let forks = forks.collect();
     let mut options = draft.nodes.iter().filter_map(|node| node.options.as_ref());
     SourceMap {
-        classes: draft.class_spans.clone(),
-        sources: draft.sources.iter().map(|source| source.statement).collect(),
-        pools,
         nodes,
-        forks,
-        junctions,
         placements: placements.sites,
         arrivals: draft.sources.first().map(|source| source.statement),
         pool: draft.pools.first().map(|pool| pool.statement),
         units: units(draft, &requirements),
         requirements,
-        step_unit: clock.and_then(|clock| clock.cycle.step.unit),
         has_formula: options.any(|options| matches!(options.capacity, CapacityDraft::Formula(_))),
         ..SourceMap::default()
     }

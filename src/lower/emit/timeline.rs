@@ -9,7 +9,7 @@ use crate::source::limits;
 pub struct Clock {
     pub timeline: Timeline,
     /// The longest schedule, in the steps of the timeline.
-    pub cycle: Cycle,
+    cycle: Cycle,
 }
 
 impl Clock {
