@@ -53,7 +53,7 @@ fn cycle(value: &Value) -> Option<Cycle> {
 
 impl Value {
     /// Its value for a class, if it has one.
-    pub(in crate::lower) fn for_class(&self, class: usize) -> Option<&Value> {
+    pub fn for_class(&self, class: usize) -> Option<&Value> {
         by_class(self).map_or(Some(self), |by_class| by_class.values[class].as_ref())
     }
 

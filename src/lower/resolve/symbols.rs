@@ -50,15 +50,15 @@ pub struct Symbols {
     list: Vec<Symbol>,
     written: FxHashMap<Span, SymbolId>,
     /// What unknown names were probably meant to be.
-    pub(in crate::lower) guesses: FxHashMap<Span, SymbolId>,
+    pub guesses: FxHashMap<Span, SymbolId>,
     /// The unknown names that a statement with a syntax error may declare.
-    pub(in crate::lower) poisoned: FxHashSet<Span>,
+    pub poisoned: FxHashSet<Span>,
     /// The names that stand for a unit, as in `3/wk`, because no value is called so.
-    pub(in crate::lower) units: FxHashMap<Span, BaseUnit>,
+    pub units: FxHashMap<Span, BaseUnit>,
     /// The layouts that place themselves, and so cannot be expanded.
-    pub(in crate::lower) recursive: FxHashSet<SymbolId>,
+    pub recursive: FxHashSet<SymbolId>,
     /// The files that write times in minutes, hours or days.
-    pub(in crate::lower) long_units: FxHashSet<FileId>,
+    pub long_units: FxHashSet<FileId>,
 }
 
 impl Symbols {
