@@ -6,31 +6,29 @@ use crate::solve::options::Monitor;
 
 /// The monitor hears from the solver after this much work.
 const REPORT_EVERY: f64 = 2e7;
+/// The work of exploring and solving one state.
+pub const WORK_PER_STATE: f64 = 4000.0;
 
 /// How much the method may spend before it gives up.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Budget {
     /// For a caller that has other methods to fall back on.
     Quick,
     /// For a caller that asked for this method.
     Full,
+    /// The same, with no more work than takes about so many seconds.
+    Within(f64),
 }
 
 impl Budget {
     /// The most states in one chain.
     pub(super) fn states(self) -> usize {
-        match self {
-            Self::Quick => 100_000,
-            Self::Full => 4_000_000,
-        }
+        ((self.work() / WORK_PER_STATE) as usize).min(2_000_000)
     }
 
     /// The most memory for one chain, and again for the factors of one matrix.
     pub(super) fn bytes(self) -> usize {
-        match self {
-            Self::Quick => 100 << 20,
-            Self::Full => 1 << 30,
-        }
+        (1024 * self.states()).min(400 << 20)
     }
 
     /// The most work in all. A unit takes about a nanosecond.
@@ -38,6 +36,7 @@ impl Budget {
         match self {
             Self::Quick => 4e8,
             Self::Full => 2e11,
+            Self::Within(seconds) => (1e9 * seconds).min(Self::Full.work()),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What can be said about a chain without exploring it: where to cut it first, and about how large it is.
 
-use super::budget::{Budget, too_large};
+use super::budget::{Budget, WORK_PER_STATE, too_large};
 use super::calendar::Calendar;
 use super::counting;
 use super::network::{Network, Role, Stream};
@@ -9,8 +9,7 @@ use crate::solve::error::SolveError;
 
 /// The traffic equations are iterated this often. Fewer sweeps can only understate the load.
 const SWEEPS: usize = 40;
-/// The work of exploring and solving one state, and of carrying it through one step of uniformisation.
-const WORK_PER_STATE: f64 = 4000.0;
+/// The work of carrying one state through one step of uniformisation.
 const WORK_PER_JUMP: f64 = 10.0;
 
 pub struct Estimate {

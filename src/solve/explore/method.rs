@@ -143,7 +143,7 @@ fn follow_journeys(
             continue;
         }
         // The chains that come later are no smaller, so they are tried only if the model asks for them.
-        let is_worth_trying = is_complete || (meter.budget == Budget::Full && !spreads.is_empty());
+        let is_worth_trying = is_complete || (meter.budget != Budget::Quick && !spreads.is_empty());
         is_complete &=
             is_worth_trying && optional(follow(sojourns, journey, &spreads, scopes, solution, meter))?.is_some();
     }

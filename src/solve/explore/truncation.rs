@@ -60,6 +60,7 @@ impl<'a> Truncation<'a> {
         };
         let share = solved.totals.iter().map(cut_share).fold(0.0, f64::max);
         if share < 1e-100 {
+            self.last = None;
             return Ok(Progress::Done(Box::new(solved)));
         }
         let round = Round { cut: self.cut.0 as f64, states: solved.chain.states() as f64, share };
@@ -84,12 +85,12 @@ impl<'a> Truncation<'a> {
         let growth = if dimension < 1.3 && !is_stalled && self.calendar.is_constant() { 8.0 } else { 1.0 };
         let wanted = missing.min(growth * round.cut);
         // A tail may fall faster further out, so it is given the benefit of the doubt.
-        let hoped = if meter.budget == Budget::Quick && !is_stalled { missing.min(4.0 * wanted) } else { wanted };
+        let hoped = if meter.budget != Budget::Full && !is_stalled { missing.min(4.0 * wanted) } else { wanted };
         let raise = wanted.min(0.9 * affordable);
         self.cut = Cut(self.cut.0 + (raise.ceil() as usize).max(1));
         match (affordable < 0.5 * hoped, is_stalled) {
-            (true, true) if !self.calendar.has_horizon => Err(self.keeps_growing()),
-            (true, _) => Err(too_large("its queues grow too long")),
+            (true, true) => Err(self.keeps_growing()),
+            (true, false) => Err(too_large("its queues grow too long")),
             (false, true) => Ok(Progress::Stalled),
             (false, false) => Ok(Progress::Falling),
         }
@@ -102,6 +103,9 @@ impl<'a> Truncation<'a> {
 
     /// The refusal of a model whose queues have filled up to every cut so far.
     pub fn keeps_growing(&self) -> SolveError {
+        if self.calendar.has_horizon || !(0..self.network.mixes.len()).any(|mix| self.network.is_endless(mix)) {
+            return too_large("its queues grow too long");
+        }
         let Round { cut, share, .. } = self.last.unwrap_or(Round { cut: 0.0, states: 0.0, share: 0.0 });
         let percent = 100.0 * share;
         too_large(&format!("{percent:.1}% of arrivals still find {cut} customers there, so it may be unstable"))
