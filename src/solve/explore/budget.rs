@@ -10,14 +10,12 @@ const REPORT_EVERY: f64 = 2e7;
 pub const WORK_PER_STATE: f64 = 4000.0;
 
 /// How much the method may spend before it gives up.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Budget {
     /// For a caller that has other methods to fall back on.
     Quick,
     /// For a caller that asked for this method.
     Full,
-    /// The same, with no more work than takes about so many seconds.
-    Within(f64),
 }
 
 impl Budget {
@@ -36,7 +34,6 @@ impl Budget {
         match self {
             Self::Quick => 4e8,
             Self::Full => 2e11,
-            Self::Within(seconds) => (1e9 * seconds).min(Self::Full.work()),
         }
     }
 }

@@ -9,8 +9,8 @@ use crate::solve::error::SolveError;
 
 /// The traffic equations are iterated this often. Fewer sweeps can only understate the load.
 const SWEEPS: usize = 40;
-/// The work of carrying one state through one step of uniformisation.
-const WORK_PER_JUMP: f64 = 10.0;
+/// The work of one state for each jump of a timeline, over all cuts, cycles and tagged customers.
+const WORK_PER_JUMP: f64 = 400.0;
 
 pub struct Estimate {
     /// The cut to try first.

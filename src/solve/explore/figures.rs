@@ -2,7 +2,7 @@
 
 use super::counters::{Counter, OfFork, OfNode, OfPool, OfSystem, Totals};
 use super::journey::Journey;
-use super::network::{Network, Role};
+use super::network::{Network, Node, Role};
 use super::prospects::{ABANDONED, DONE, EARLY, LOST, WHOLE};
 use super::sojourns::Sojourns;
 use crate::ir::single_class::pool_alias;
@@ -10,6 +10,8 @@ use crate::ir::{
     ClassId, FigurePath, ForkFigure, ForkId, Model, NodeFigure, NodeId, Place, PoolFigure, PoolId, Scope, SystemFigure,
     WhenFull,
 };
+use crate::solve::error::SolveError;
+use crate::solve::multiclass::traffic::Flows;
 use crate::solve::solution::{Figure, Solution};
 
 /// The scopes that are reported, and then each class in each step, which `worst` and `least` may ask for.
@@ -44,6 +46,19 @@ pub fn enter_given(model: &Model, network: &Network, solution: &mut Solution) {
             }
         }
     }
+}
+
+/// Enters the visits where the traffic equations give them: all start alike, and only chance steers them.
+pub fn enter_visits(model: &Model, network: &Network, solution: &mut Solution) -> Result<(), SolveError> {
+    let overflows = |node: &Node| node.buffer.is_some_and(|buffer| buffer.when_full != WhenFull::Block);
+    let is_steered = network.has_dispatch() || network.nodes.iter().any(overflows);
+    let may_leave = network.loses_inside() || network.has_patience_inside();
+    if network.homes.iter().flatten().count() == 1 && !is_steered && !may_leave {
+        for (node, visits) in Flows::new(model)?.node_visits(model).into_iter().enumerate() {
+            solution.set((node, NodeFigure::Visits), Figure::exact(visits));
+        }
+    }
+    Ok(())
 }
 
 /// The mean over a scope's time of a value in each step. A constant keeps its digits.
@@ -202,11 +217,11 @@ impl Entry<'_> {
             return;
         }
         let total = |what| totals.of(Counter::Node(id, what), class);
-        self.set(
-            (id, NodeFigure::Visits),
-            total(OfNode::Completed),
-            totals.of(Counter::System(OfSystem::Finished), None),
-        );
+        // The totals stop at a horizon, where some customers still have visits to make.
+        if self.scope.step.is_some() || self.sojourns.is_balanced(None) {
+            let finished = totals.of(Counter::System(OfSystem::Finished), None);
+            self.set((id, NodeFigure::Visits), total(OfNode::Completed), finished);
+        }
         self.set((id, NodeFigure::Throughput), total(OfNode::Completed), totals.time);
         self.set((id, NodeFigure::Population), total(OfNode::Present), totals.time);
         self.set((id, NodeFigure::Queue), total(OfNode::Queue), totals.time);
@@ -248,6 +263,8 @@ impl Entry<'_> {
         }
         self.set((id, ForkFigure::Throughput), self.total(Counter::Fork(id, OfFork::Joined)), self.totals.time);
         self.set_time((id, ForkFigure::Response), Journey::Fork(id), WHOLE, &visitors);
-        self.set_time((id, ForkFigure::Wait), Journey::Join(id), WHOLE, &visitors);
+        if let Some(parts) = self.sojourns.of(Journey::Join(id), self.scope.step, &visitors) {
+            self.set((id, ForkFigure::Wait), parts[WHOLE] - parts[EARLY], parts[DONE]);
+        }
     }
 }

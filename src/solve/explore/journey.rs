@@ -17,7 +17,7 @@ pub enum Journey {
     Resource(PoolId),
     /// From a fork until the customer goes on from the join.
     Fork(ForkId),
-    /// From a part's arrival at the join until the customer goes on.
+    /// A part's way from its fork until the customer goes on. Its milestone is reaching the join.
     Join(ForkId),
 }
 

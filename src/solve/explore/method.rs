@@ -44,6 +44,7 @@ pub fn solve(model: &Model, budget: Budget, monitor: &dyn Monitor) -> Result<Sol
         return Err(too_large("its classes and steps have too many figures"));
     }
     figures::enter_given(model, &network, &mut solution);
+    figures::enter_visits(model, &network, &mut solution)?;
     enter_stability(&network, &mut solution, &mut meter)?;
     if solution.stable {
         let may_be_partial = budget == Budget::Quick && solution.get(SystemFigure::MaxLoad).is_some();
@@ -143,7 +144,7 @@ fn follow_journeys(
             continue;
         }
         // The chains that come later are no smaller, so they are tried only if the model asks for them.
-        let is_worth_trying = is_complete || (meter.budget != Budget::Quick && !spreads.is_empty());
+        let is_worth_trying = is_complete || (meter.budget == Budget::Full && !spreads.is_empty());
         is_complete &=
             is_worth_trying && optional(follow(sojourns, journey, &spreads, scopes, solution, meter))?.is_some();
     }

@@ -129,7 +129,10 @@ impl Walk<'_> {
 
     fn join_queue(&mut self, job: Job, pool: PoolId, site: Site) {
         let (ranks, by_rank) = (&self.network.ranks, self.network.pools[pool].priority);
+        // Resources that were freed in this instant belong to the first who were waiting, whatever their rank.
+        let granted: Vec<_> = (0..self.free(pool)).map(|_| self.state.take(self.state.range(site).start)).collect();
         self.state.push_before(site, job, |other| by_rank && ranks[other.class] > ranks[job.class]);
+        granted.into_iter().rev().for_each(|first| self.state.push_front(site, first));
     }
 
     /// Takes a job out of a queue, and draws its class if that is still open.
@@ -285,7 +288,17 @@ impl Walk<'_> {
                 // The first part to get there completes a passage, so the parts share the tag.
                 let tagged = job.tagged && matches!(self.journey, Some(Journey::Passage { .. }));
                 let part = Job { origin: job.origin, parent: job.label, next: Some(hop), tagged, ..Job::new(class) };
-                self.state.insert(sent, Site::Sending, part, count);
+                let mut own = part;
+                self.offer_tag(&mut own, Journey::Join(fork), class);
+                if own == part {
+                    self.state.insert(sent, Site::Sending, part, count);
+                } else {
+                    // Each of them is the tagged one in turn, since the first sent is the first served.
+                    let ahead = self.choices.each(count);
+                    self.state.insert(sent, Site::Sending, part, count);
+                    self.state.replace(sent, ahead, own);
+                    sent += usize::from(ahead > 0) + usize::from(ahead + 1 < count);
+                }
                 sent += 1;
             }
         }
@@ -296,8 +309,10 @@ impl Walk<'_> {
         let index = self.state.labelled(part.parent.expect("only a part reaches a join"));
         let Site::Join(fork) = self.state.groups[index].site else { unreachable!("a parent waits at the join") };
         let mut parent = self.state.take(index);
-        let class = parent.class;
-        self.offer_tag(&mut parent, Journey::Join(fork), class);
+        if part.tagged && self.journey == Some(Journey::Join(fork)) {
+            parent.tagged = true;
+            self.mark(part, Stage::Late);
+        }
         let is_whole = self.state.groups.iter().all(|group| group.job.parent != part.parent);
         self.state.push_back(if is_whole { Site::Joined(fork) } else { Site::Join(fork) }, parent);
     }

@@ -140,7 +140,8 @@ impl<'a> Sojourns<'a> {
             Journey::Join(fork) if is_balanced => {
                 let parts = network.fixed_parts(fork, class)? as f64 * total(Counter::Fork(fork, OfFork::Joined));
                 let waiting = total(Counter::Fork(fork, OfFork::PartsWaiting));
-                Some(completed(parts, waiting, waiting))
+                // Only the time after the milestone is a figure.
+                Some(completed(parts, 0.0, waiting))
             }
             Journey::Customer | Journey::Fork(_) | Journey::Join(_) => None,
         }

@@ -85,7 +85,7 @@ impl<'a> Truncation<'a> {
         let growth = if dimension < 1.3 && !is_stalled && self.calendar.is_constant() { 8.0 } else { 1.0 };
         let wanted = missing.min(growth * round.cut);
         // A tail may fall faster further out, so it is given the benefit of the doubt.
-        let hoped = if meter.budget != Budget::Full && !is_stalled { missing.min(4.0 * wanted) } else { wanted };
+        let hoped = if meter.budget == Budget::Quick && !is_stalled { missing.min(4.0 * wanted) } else { wanted };
         let raise = wanted.min(0.9 * affordable);
         self.cut = Cut(self.cut.0 + (raise.ceil() as usize).max(1));
         match (affordable < 0.5 * hoped, is_stalled) {
