@@ -3,6 +3,7 @@
 mod accuracy;
 mod api;
 mod architecture;
+mod chains;
 mod closed_forms;
 mod commands;
 mod diagnostics;
@@ -15,6 +16,7 @@ mod library;
 mod limits;
 mod lowering;
 mod measurements;
+mod mixtures;
 mod pictures;
 mod properties;
 mod reference;
