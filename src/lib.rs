@@ -26,6 +26,7 @@
 //! | Choose where files come from, or check, format or import one | [`Compiler`], [`Input`], [`Loader`], [`FileCache`] |
 //! | Read and change a model's inputs | [`Model::params`], [`Model::with_all`], [`Value`] |
 //! | Run a study | [`Model::evaluate`], [`Model::size`], [`Model::seek`], [`Model::sweep`], [`Model::compare`] |
+//! | Fit a distribution or a whole model to a log | [`Compiler::fit`], [`Fit`] |
 //! | Follow or cancel it | [`Monitor`] |
 //! | Write results, pictures and files | [`Format`], [`Model::graph`], [`Model::report`], [`Model::export`] |
 //! | Read errors and warnings as data | [`Error::diagnostics`], [`Model::warnings`] |
@@ -36,6 +37,7 @@
 mod api;
 #[cfg(feature = "cli")]
 mod cli;
+mod fit;
 #[cfg(test)]
 mod fuzz;
 mod interop;

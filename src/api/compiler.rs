@@ -28,7 +28,7 @@ use crate::study;
 pub struct Compiler {
     pub(super) loader: Arc<dyn Loader>,
     settings: Vec<Setting>,
-    spelling: Spelling,
+    pub(super) spelling: Spelling,
 }
 
 /// A model or a library that has no errors.

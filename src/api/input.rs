@@ -48,6 +48,15 @@ impl Input {
         self.origin
     }
 
+    /// What messages call it.
+    pub(super) fn name(&self) -> String {
+        match &self.origin {
+            Origin::Path(path) => path.display().to_string(),
+            Origin::Std(name) => (*name).into(),
+            Origin::Text(name) => name.clone(),
+        }
+    }
+
     /// Absent for text.
     pub(super) fn path(&self) -> Option<&Path> {
         match &self.content {

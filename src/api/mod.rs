@@ -9,6 +9,7 @@ mod diagnostics;
 #[cfg(feature = "lsp")]
 pub(crate) mod editing;
 mod evaluation;
+mod fit;
 mod formatter;
 mod graph;
 mod input;
@@ -33,6 +34,7 @@ pub use compare::Comparison;
 pub use compiler::{Checked, Compiler};
 pub use diagnostics::{Diagnostic, Diagnostics, Error, Label, MessageFormat};
 pub use evaluation::{Evaluation, Point, Requirement};
+pub use fit::{Fit, FitRequest};
 pub use formatter::Formatted;
 pub use graph::{GraphFormat, GraphRequest};
 pub use input::Input;

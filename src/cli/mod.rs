@@ -7,6 +7,7 @@ mod eval;
 mod exit;
 mod explain;
 mod export;
+mod fit;
 mod fmt;
 mod graph;
 mod import;
@@ -83,6 +84,9 @@ enum Command {
     /// Print a simulated run as CSV, one row a visit
     #[command(after_help = "Example:\n  soqnc trace examples/rmfs.soqn --customers 5")]
     Trace(trace::Args),
+    /// Fit a distribution to a column of times, or a whole model to an event log
+    #[command(after_help = "Example:\n  soqnc fit log.csv -o fitted.soqn")]
+    Fit(Box<fit::Args>),
     /// Print the lowered model as JSON
     #[command(after_help = "Example:\n  soqnc ir examples/rmfs.soqn")]
     Ir(ir::Args),
@@ -130,6 +134,7 @@ pub fn main() -> ExitCode {
         Command::Report(args) => report::run(args, session),
         Command::Graph(args) => graph::run(args, session),
         Command::Trace(args) => trace::run(args, session),
+        Command::Fit(args) => fit::run(*args, session),
         Command::Ir(args) => ir::run(args, session),
         Command::Fmt(args) => fmt::run(args, session),
         Command::Lsp(args) => lsp::run(args, session),

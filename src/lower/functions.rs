@@ -80,7 +80,7 @@ pub const FUNCTIONS: &[Function] = &[
     function("weibull", &["mean", "cv"], Kind::Family(Family::Weibull), "A Weibull time with this coefficient of variation."),
     function("pareto", &["mean", "shape"], Kind::Family(Family::Pareto), "A time with a heavy tail; the lower the shape, the heavier."),
     function("discrete", &["times", "probabilities"], Kind::Family(Family::Discrete), "One of these times, each with its probability."),
-    function("empirical", &["file", "column?", "unit?"], Kind::Empirical, "Measured times from a CSV or TSV file, resampled."),
+    function("empirical", &["file", "column?", "unit?", "from?", "to?", "instants?", "where?", "equals?", "sheet?", "dates?", "zone?"], Kind::Empirical, "Measured times from a CSV file or a workbook, resampled."),
     function("by_class", &["classes…"], Kind::ByClass, "A value for each class, as in `by_class(rush: 6s, rest: 10s)`."),
     function("schedule", &["step", "values"], Kind::Schedule, "Values that hold for one step each, and then repeat."),
     function("time_to_start", &["nodes…"], Kind::OfFigures(OfFigures::Passage(Until::Start)), "Mean time from arrival until service first starts at one of the nodes."),

@@ -4,6 +4,7 @@ pub mod csv;
 mod day;
 mod describe;
 pub mod diagnostics;
+pub mod fit;
 pub mod graph;
 pub mod json;
 mod load;

@@ -69,6 +69,8 @@ codes! {
     Priority = "W0006",
     Deadlock = "W0007",
     Truncated = "W0008",
+    DoubtfulData = "W0301",
+    PoorFit = "W0302",
     TooLargeForMermaid = "W0701",
     JmtAltered = "W0801",
 }

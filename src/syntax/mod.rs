@@ -10,6 +10,7 @@ mod expected;
 mod expression;
 pub mod format;
 mod grammar;
+pub mod names;
 mod omission;
 mod parse;
 mod repair;

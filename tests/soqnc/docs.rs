@@ -37,6 +37,8 @@ fn pages() -> Vec<(String, String)> {
 
 /// Runs a line in a shell that has `soqnc` on its path. A model may fall short, but nothing may fail.
 fn run_shown(folder: &Folder, line: &str, source: &str) -> String {
+    // `watch` would serve until it is interrupted.
+    let line = &line.replace("soqnc watch ", "soqnc check ");
     let binaries = Path::new(env!("CARGO_BIN_EXE_soqnc")).parent().unwrap();
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     let mut shell = Command::new("sh");
@@ -104,6 +106,7 @@ fn the_commands_in_the_examples_run() {
 fn every_command_has_an_example_that_runs() {
     let folder = Folder::new();
     folder.run("export examples/rmfs.soqn --to jsimg -o rmfs.jsimg").exits(0);
+    folder.write("log.csv", folder.run("trace examples/rmfs.soqn --customers 500").exits(0).stdout);
     let help = folder.run("--help").exits(0).stdout;
     let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
     let commands: Vec<_> = listed.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next()).collect();

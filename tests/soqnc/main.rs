@@ -9,6 +9,7 @@ mod commands;
 mod diagnostics;
 mod docs;
 mod editors;
+mod fit;
 mod formatter;
 mod jmt;
 mod language;

@@ -47,3 +47,36 @@ fn a_fault_in_the_file_is_an_error_at_the_call() {
     fs::File::create(folder.path().join("picks.csv")).unwrap().set_len((256 << 20) + 1).unwrap();
     folder.run("check model.soqn").exits(1).says("256 MiB");
 }
+
+#[test]
+fn a_schedule_comes_from_the_instants_of_a_log() {
+    let model = |arguments: &str| {
+        format!(
+            "arrivals rate schedule(\"log.csv\", {arguments}); pool p size unlimited; node a delay mean 1s; route p -> a -> p;"
+        )
+    };
+    let folder = Folder::new();
+    folder
+        .write("log.csv", "kind,at\nx,2026-03-06 07:00\nx,2026-03-09 09:00\ny,2026-03-09 10:00\nx,2026-03-09 23:00\n");
+    let arguments = "instants: \"at\", step: 12h, where: \"kind\", equals: \"x\"";
+    let result = folder.feed("eval - --format json --customers 1000", &model(arguments)).exits(0).json();
+    for (step, arrivals) in [(0, 1.0), (1, 0.5)] {
+        assert_close(
+            result["timeline"][step]["system"]["arrival_rate"]["value"].as_f64().unwrap(),
+            arrivals / 43200.0,
+            1e-9,
+        );
+    }
+    folder.feed("check -", &model("instants: \"at\", step: 7h")).exits(1).says("does not divide");
+    folder.feed("check -", &model("instants: \"at\", step: 1h, cycle: 5h")).exits(1).says("whole days");
+    folder.feed("check -", &model("column: \"at\", step: 1h, cycle: 1d")).exits(1).says("goes with `instants`");
+}
+
+#[test]
+fn bursts_are_warned_of_only_in_the_gaps_between_arrivals() {
+    let folder = folder("\"t.csv\"");
+    folder.write("t.csv", format!("seconds\n{}", "0\n0\n12\n0\n0\n31\n".repeat(20)));
+    assert!(!folder.run("check model.soqn").exits(0).stderr.contains("W0301"));
+    let model = "arrivals dist empirical(\"t.csv\"); pool p size 1; route p -> a -> p; node a delay mean 1s;";
+    folder.feed("check -", model).exits(0).says("batch 3");
+}

@@ -9,7 +9,6 @@ mod draft;
 mod jmva;
 mod jsimg;
 mod load;
-mod names;
 mod parameter;
 mod refusal;
 mod region;

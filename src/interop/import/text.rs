@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::draft::{Draft, Link, Service, Speed, Station};
-use super::names;
 use crate::ir::Distribution;
 use crate::ir::single_class::{Discipline, Place};
 use crate::lower::Value;
 use crate::source::Span;
 use crate::source::wording::number;
+use crate::syntax::names;
 
 const COMMENT_WIDTH: usize = 96;
 const LONGEST_COMMENT: usize = 4000;

@@ -1,5 +1,6 @@
 //! Calls of the built-in functions.
 
+use super::data::Given;
 use super::evaluator::{Evaluator, Figures};
 use crate::ir::Operation;
 use crate::lower::functions::{Function, Kind};
@@ -35,7 +36,7 @@ impl<'a, F: Figures<'a>> Evaluator<'a, F> {
             }
             Kind::Empirical => {
                 let given = self.given(name, function.parameters, arguments)?;
-                self.empirical(given[0]?, given[1], given[2])
+                self.empirical(Given { parameters: function.parameters, arguments: &given })
             }
             Kind::ByClass => self.by_class(arguments, span),
             Kind::Schedule => self.schedule(name, arguments, span),

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::data::{Given, is_multiple};
 use super::evaluator::{Evaluator, Figures};
 use crate::lower::quantity::Quantity;
 use crate::lower::reporter::Reporter;
@@ -11,7 +12,8 @@ use crate::syntax::Dimension;
 use crate::syntax::ast::{Argument, Expr, Name};
 
 const FROM_LIST: &[&str] = &["step", "values"];
-const FROM_FILE: &[&str] = &["file", "column?", "step", "unit?"];
+const FROM_FILE: &[&str] =
+    &["file", "column?", "step", "unit?", "instants?", "cycle?", "where?", "equals?", "sheet?", "dates?", "zone?"];
 
 /// Equal steps that repeat.
 #[derive(Clone, Copy)]
@@ -29,11 +31,6 @@ impl Cycle {
     pub fn position(self, step: usize, other: Cycle) -> usize {
         step / (other.step.seconds / self.step.seconds).round() as usize % other.steps
     }
-}
-
-fn is_multiple(long: f64, short: f64) -> bool {
-    let ratio = long / short;
-    (ratio - ratio.round()).abs() <= 1e-9 * ratio
 }
 
 /// The longest of the cycles in the shortest of their steps, or in `asked` if that is shorter still.
@@ -76,7 +73,9 @@ impl<'a, F: Figures<'a>> Evaluator<'a, F> {
         let is_named = |name: &str| arguments.iter().flat_map(|argument| &argument.name).any(|own| own.text == name);
         let (step, list, at) = if matches!(first, Some(Value::Text(..))) || is_named("file") {
             let given = self.given(name, FROM_FILE, arguments)?;
-            (self.step(given[2]?, None, span), self.column_of_steps(given[0]?, given[1], given[3]), given[0]?)
+            let given = Given { parameters: FROM_FILE, arguments: &given };
+            let step = self.step(given.get("step")?, None, span)?;
+            (Some(step), self.steps_in_file(given, step), given.get("file")?)
         } else {
             let given = self.given(name, FROM_LIST, arguments)?;
             (self.step(given[0]?, first, span), self.evaluate(given[1]?), given[1]?)

@@ -137,6 +137,7 @@ impl<'a> Expander<'a, '_> {
         let (value, keyword) = (self.own_value(&options.value, class, options.at.span)?, options.clause.keyword);
         if !value.varies() || keyword == Keyword::Dist {
             let timing = options.timing(self.values, value, cv.unwrap_or(1.0))?;
+            self.values.check_order(&timing.distribution, options.at.span);
             return cv.and(Some(Flow {
                 rate: Timed::Constant(timing.rate),
                 gap: timing.distribution,

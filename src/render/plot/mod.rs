@@ -4,11 +4,13 @@
 //! cannot keep labels and legends apart.
 
 mod chart;
+mod fit;
 mod scale;
 mod sweep;
 mod timeline;
 
 pub use chart::{Chart, Mark, Series};
+pub use fit::fitted_times;
 pub use scale::Axis;
 pub use sweep::SweepPlot;
 pub use timeline::timeline_charts;

@@ -1,5 +1,6 @@
-//! One cell as a time: `7.5`, `1.234,5`, `12 s`, `1h 5min`, `0:01:12`.
+//! One cell as a time: `7.5`, `1.234,5`, `12 s`, `1h 5min`, `0:01:12`, `1-06:00:00`, `P1DT6H`.
 
+use super::stamp::{self, Date, Stamp};
 use super::units::{self, Stated};
 
 /// No time is written longer than this.
@@ -24,11 +25,40 @@ pub enum Clue {
 pub struct Time {
     pub seconds: f64,
     pub clue: Clue,
+    pub form: Form,
+}
+
+/// How a time is written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    /// A number without a unit.
+    Plain,
+    /// With units, or with two parts of a clock.
+    Units,
+    /// Hours, minutes and seconds.
+    Clock,
+    /// An ISO 8601 duration with days or weeks.
+    Period,
+    /// `12:01:12 AM`, as a spreadsheet may show 72 s.
+    Morning,
+    /// `1899-12-31 00:01:12`, likewise. The time is that of the day alone.
+    NearEpoch(EpochDay),
+}
+
+/// A date in the first days of a spreadsheet's calendar, or of Unix's.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub struct EpochDay {
+    /// 1900, 1904 or 1970.
+    pub year: u32,
+    /// Of January, so that 0 is the last of December.
+    pub day: i32,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Fault {
     NotATime,
+    /// A date or a time of day.
+    Instant,
     Negative,
     TooLarge,
     /// `1:12`, where nothing tells hours and minutes from minutes and seconds.
@@ -46,28 +76,71 @@ pub fn parse(cell: &str, stated: Stated, mark: Mark) -> Result<Time, Fault> {
     let text = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
     let text = text.strip_prefix(['\'', '+']).unwrap_or(text);
     let negated = text.strip_prefix('-').or(text.strip_suffix('-'));
-    let mut reader = Reader { rest: negated.unwrap_or(text), stated, mark, clue: Clue::None };
-    match reader.time()? {
+    let mut reader = Reader { rest: negated.unwrap_or(text), stated, mark, clue: Clue::None, form: Form::Units };
+    let seconds = match reader.time() {
+        Err(Fault::NotATime) => return stamp::parse(text).map_or(Err(Fault::NotATime), shown_as_instant),
+        seconds => seconds?,
+    };
+    match seconds {
         seconds if negated.is_some() && seconds > 0.0 => Err(Fault::Negative),
         // Squares and sums of the times must stay finite.
         seconds if seconds > 1e100 => Err(Fault::TooLarge),
-        seconds => Ok(Time { seconds, clue: reader.clue }),
+        seconds => Ok(Time { seconds, clue: reader.clue, form: reader.form }),
     }
 }
 
-/// Whether the cell is written as a time, even one that [`parse`] would refuse.
+/// A duration that a spreadsheet has formatted as a date or a time of day.
+fn shown_as_instant(stamp: Stamp) -> Result<Time, Fault> {
+    let seconds = stamp.time.unwrap_or(0.0);
+    let form = match stamp.date {
+        Some(date) => Form::NearEpoch(epoch_day(date).ok_or(Fault::Instant)?),
+        None if stamp.is_twelve_hour && seconds < 43200.0 => Form::Morning,
+        None => return Err(Fault::Instant),
+    };
+    Ok(Time { seconds, clue: Clue::None, form })
+}
+
+fn epoch_day(date: Date) -> Option<EpochDay> {
+    let (year, month, day) = match date {
+        Date::Known { year, month, day } => (year, month, day),
+        Date::Numbers { first, second, year, .. } if first == 12 || first == 1 && year != 1899 => (year, first, second),
+        Date::Numbers { first, second, year, .. } => (year, second, first),
+    };
+    match (year, month, day as i32) {
+        (1899, 12, day @ 30..=31) => Some(EpochDay { year: 1900, day: day - 31 }),
+        (1900, 1, day @ 0..=31) | (1904 | 1970, 1, day @ 1..=31) => Some(EpochDay { year, day }),
+        _ => None,
+    }
+}
+
+/// Whether the cell is written as a duration and as nothing else, even one that [`parse`] would refuse.
 pub fn is_numeric(cell: &str) -> bool {
-    !cell.is_empty() && !matches!(parse(cell, Stated::default(), Mark::Point), Err(Fault::NotATime))
+    match parse(cell, Stated::default(), Mark::Point) {
+        Ok(time) => matches!(time.form, Form::Plain | Form::Units | Form::Clock),
+        Err(fault) => !matches!(fault, Fault::NotATime | Fault::Instant),
+    }
+}
+
+/// Whether the cell is written as a duration or an instant.
+pub fn is_time(cell: &str) -> bool {
+    !matches!(parse(cell, Stated::default(), Mark::Point), Err(Fault::NotATime))
 }
 
 /// Whether the cell belongs to the data rather than to a header: a time, a date, a mistyped number,
 /// or what programs write where a value is missing.
 pub fn is_datum(cell: &str) -> bool {
     const MISSING: [&str; 8] = ["n/a", "na", "nan", "null", "none", "inf", "infinity", "#n/a"];
-    is_numeric(cell)
+    is_time(cell)
         || cell.contains(|c: char| c.is_ascii_digit()) && !cell.contains(char::is_alphabetic)
         || cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' ')
         || units::is_among(cell, &MISSING)
+}
+
+/// Whether the cell is empty, or holds what programs write for a value that is not there yet.
+pub fn is_missing(cell: &str) -> bool {
+    const MISSING: [&str; 13] =
+        ["", "n/a", "na", "nan", "nat", "<na>", "null", "(null)", "\\n", "none", "unknown", "#n/a", "-"];
+    units::is_among(cell, &MISSING)
 }
 
 fn plain_char(c: char) -> char {
@@ -85,28 +158,32 @@ struct Reader<'a> {
     stated: Stated,
     mark: Mark,
     clue: Clue,
+    form: Form,
 }
 
 impl<'a> Reader<'a> {
     /// A plain number, or parts in ever smaller units, of which the last may be a clock's.
     fn time(&mut self) -> Result<f64, Fault> {
-        let is_iso = self.rest.starts_with("PT");
-        self.rest = &self.rest[if is_iso { 2 } else { 0 }..];
-        let (mut total, mut previous) = (0.0, f64::INFINITY);
+        if let Some(period) = self.rest.strip_prefix('P') {
+            self.rest = period;
+            return self.period().ok_or(Fault::NotATime);
+        }
+        let (mut total, mut previous) = self.days_before_clock().map_or((0.0, f64::INFINITY), |days| (days, 86400.0));
         loop {
             let is_first = previous.is_infinite();
             if self.rest.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with(':') && previous >= 86400.0 {
                 return Ok(total + self.clock()?);
             }
             let number = self.number().ok_or(Fault::NotATime)?;
-            if is_first && !is_iso && self.rest.is_empty() {
+            if is_first && self.rest.is_empty() {
+                self.form = Form::Plain;
                 return Ok(units::scale(number, self.stated.unit.unwrap_or(1.0)));
             }
             self.take(|c| c == ' ');
             let word = self.take(char::is_alphabetic);
             self.take(|c| matches!(c, ' ' | ',' | '.'));
             // Alone, `5m` may as well be metres.
-            let is_minutes = word.eq_ignore_ascii_case("m") && (is_iso || !is_first || !self.rest.is_empty());
+            let is_minutes = word.eq_ignore_ascii_case("m") && (!is_first || !self.rest.is_empty());
             let unit = if is_minutes { Some(60.0) } else { units::seconds_in(word) };
             previous = unit.filter(|&unit| unit < previous).ok_or(Fault::NotATime)?;
             total += units::scale(number, previous);
@@ -114,6 +191,44 @@ impl<'a> Reader<'a> {
                 return Ok(total);
             }
         }
+    }
+
+    /// The days of Slurm's `1-06:00:00`, .NET's `1.06:00:00` or Oracle's `1 06:00:00`, in seconds.
+    fn days_before_clock(&mut self) -> Option<f64> {
+        let (days, clock) = self.rest.split_at(self.rest.bytes().take_while(u8::is_ascii_digit).count());
+        let clock = clock.strip_prefix(['-', '.', ' '])?;
+        let (hours, rest) = clock.split_once(':')?;
+        let is_clock = hours.parse::<u8>().is_ok_and(|hours| hours < 24) && rest.contains(':');
+        let days = days.parse::<u32>().ok().filter(|_| is_clock)?;
+        self.rest = clock;
+        Some(f64::from(days) * 86400.0)
+    }
+
+    /// What follows the `P` of an ISO 8601 duration. Months and years have no fixed length, and must be 0.
+    fn period(&mut self) -> Option<f64> {
+        self.form = if self.rest.starts_with('T') { Form::Units } else { Form::Period };
+        let (mut total, mut previous, mut is_time) = (None, f64::INFINITY, false);
+        while !self.rest.is_empty() {
+            if let Some(rest) = self.rest.strip_prefix('T').filter(|_| !is_time) {
+                (self.rest, is_time) = (rest, true);
+            }
+            let number = self.take(|c| c.is_ascii_digit() || matches!(c, '.' | ','));
+            let number: f64 = number.replace(',', ".").parse().ok()?;
+            let (letter, rest) = self.rest.split_at_checked(1)?;
+            self.rest = rest;
+            let unit = match (letter.as_bytes()[0].to_ascii_uppercase(), is_time) {
+                (b'Y' | b'M', false) if number == 0.0 => continue,
+                (b'W', false) => 604_800.0,
+                (b'D', false) => 86400.0,
+                (b'H', true) => 3600.0,
+                (b'M', true) => 60.0,
+                (b'S', true) => 1.0,
+                _ => return None,
+            };
+            previous = Some(unit).filter(|&unit| unit < previous)?;
+            *total.get_or_insert(0.0) += number * unit;
+        }
+        total
     }
 
     /// `1:02:03.5`, `2:03.5` or `2:03`, which ends the cell.
@@ -137,12 +252,15 @@ impl<'a> Reader<'a> {
         let last_unit = match (parts, first_unit, self.stated) {
             (3, None | Some(3600.0), _) | (2, Some(60.0), _) => 1.0,
             (2, Some(3600.0), _) => 60.0,
-            (2, None, Stated { clock: Some(unit), .. }) => unit,
+            (2, None, Stated { clock: Some(clock), .. }) => clock.last_of_two(),
             (2, None, Stated { unit, .. }) if fraction.is_some() || unit == Some(1.0) => 1.0,
             (2, None, Stated { unit: Some(3600.0), .. }) => 60.0,
             (2, None, _) => return Err(Fault::Clock),
             _ => return Err(Fault::NotATime),
         };
+        if parts == 3 {
+            self.form = Form::Clock;
+        }
         Ok(count * last_unit)
     }
 

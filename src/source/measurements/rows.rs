@@ -3,7 +3,7 @@
 //! The `csv` crate does not serve here: after a stray quote it takes the following rows for one cell
 //! without a word, it does not count blank rows, and it misses a quote that follows a space.
 
-use super::DataError;
+use super::error::DataError;
 use crate::source::wording;
 
 /// As many as a spreadsheet has.

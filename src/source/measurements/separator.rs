@@ -1,7 +1,7 @@
 //! Which sign stands between the cells.
 
-use super::DataError;
-use super::cell::{is_digits, is_numeric};
+use super::cell::{is_digits, is_time};
+use super::error::DataError;
 use super::rows::{Row, Rows};
 use super::table::Table;
 use crate::source::wording;
@@ -18,7 +18,7 @@ pub fn best_table<'a>(text: &'a str, name: Option<&str>) -> Result<Table<'a>, Da
     let single = table(None);
     let split = SEPARATORS.into_iter().map(|separator| table(Some(separator))).filter(|table| table.width() > 1);
     let sense = |table: &Table| {
-        let has_times = table.data().any(|row| row.cells.iter().any(|cell| is_numeric(cell)));
+        let has_times = table.data().any(|row| row.cells.iter().any(|cell| is_time(cell)));
         (!table.named.is_empty(), has_times, table.data_width > 1, !table.is_header_short())
     };
     match split.max_by_key(sense) {
@@ -39,14 +39,14 @@ fn declared(text: &str) -> Option<(u8, &str)> {
 /// Whether the signs that `split` takes for separators belong to a title or to the numbers.
 fn is_one_column(split: &Table, single: &Table, name: Option<&str>) -> Result<bool, DataError> {
     if split.named.is_empty() && !single.named.is_empty() {
-        return Ok(single.data().any(|row| is_numeric(row.cell(0))));
+        return Ok(single.data().any(|row| is_time(row.cell(0))));
     }
     let has_wide_header = split.header.as_ref().is_some_and(|header| header.cells.len() > 1);
     let asks_for_position = name.is_some_and(|name| is_digits(name) && name != "1");
     if split.rows.separator != Some(b',') || has_wide_header || asks_for_position {
         return Ok(false);
     }
-    let is_one_number = |row: &Row| row.reach() == row.cells.len() && is_numeric(&row.cells.join(","));
+    let is_one_number = |row: &Row| row.reach() == row.cells.len() && is_time(&row.cells.join(","));
     if split.header.is_some() {
         return Ok(2 * split.data().filter(|row| is_one_number(row)).count() > split.data().count());
     }

@@ -25,6 +25,8 @@ pub struct Table<'a> {
     pub named: Vec<usize>,
     /// How many cells a row of data usually has; 0 if there is none.
     pub data_width: usize,
+    /// Whether it comes from a workbook, whose numbers are written here with a decimal point in any country.
+    pub is_typed: bool,
 }
 
 impl<'a> Table<'a> {
@@ -39,12 +41,12 @@ impl<'a> Table<'a> {
         }
         let (header, named) = match name.and_then(|name| named_header(&sample, name)) {
             Some((header, named)) => (Some(header), named),
-            None => (likely_header(&sample), Vec::new()),
+            None => (likely_header(&sample).or_else(|| is_numbered_header(&sample).then_some(0)), Vec::new()),
         };
         let header = header.and_then(|header| sample.drain(..=header).next_back());
         let data_width = commonest(sample.iter().filter(|row| has_data(row)).map(|row| row.cells.len()));
         let top = header.as_ref().map_or(0, |header| header.number);
-        Self { rows, header, sample, top, named, data_width }
+        Self { rows, header, sample, top, named, data_width, is_typed: false }
     }
 
     /// Takes what seemed the header for a title, if it is one cell above wider data.
@@ -67,6 +69,16 @@ impl<'a> Table<'a> {
     /// The rows of the sample that hold a time, a date or the like.
     pub fn data(&self) -> impl Iterator<Item = &Row<'a>> {
         self.sample.iter().filter(|row| has_data(row))
+    }
+
+    /// The columns of this name, as [`named_header`] finds them.
+    pub fn columns_named(&self, name: &str) -> Vec<usize> {
+        let header = self.header.as_ref().and_then(|header| named_header(std::slice::from_ref(header), name));
+        header.map_or(Vec::new(), |(_, columns)| columns)
+    }
+
+    pub fn headings(&self) -> Vec<String> {
+        (0..self.width()).map(|column| self.heading(column)).collect()
     }
 
     /// The column's heading on one line; empty if it has none.
@@ -97,7 +109,7 @@ fn one_line(cell: &str) -> String {
 
 /// A heading without what people vary freely: letter case, spaces, the way accents are stored, and
 /// the `#` that makes a header a comment.
-fn folded(heading: &str) -> String {
+pub fn folded(heading: &str) -> String {
     let heading = one_line(heading.strip_prefix("# ").unwrap_or(heading));
     heading.nfkc().collect::<String>().to_uppercase().to_lowercase()
 }
@@ -106,7 +118,8 @@ fn folded(heading: &str) -> String {
 /// called just `time`.
 fn named_header(sample: &[Row], name: &str) -> Option<(usize, Vec<usize>)> {
     let name = folded(name);
-    let is_position = |row: &Row| is_digits(&name) && name.parse().is_ok_and(|place: usize| place <= row.cells.len());
+    let position = name.parse::<usize>().ok().filter(|_| is_digits(&name));
+    let is_position = |row: &Row| position.is_some_and(|position| (1..=row.cells.len()).contains(&position));
     if name.is_empty() || sample.iter().any(is_position) {
         return None;
     }
@@ -153,11 +166,34 @@ fn likely_header(sample: &[Row]) -> Option<usize> {
     last_first().find(speaks_of_time).or_else(|| last_first().find(opens_block))
 }
 
+/// Whether the first row is a header of numbers, as pandas writes for columns without names. Either the corner above
+/// an index is empty, or the row counts from 0 and is the only one without decimals.
+fn is_numbered_header(sample: &[Row]) -> bool {
+    let [first, below @ ..] = sample else { return false };
+    let corner = first.cells.iter().take_while(|cell| cell.is_empty()).count();
+    let headings = &first.cells[corner..first.reach()];
+    if below.is_empty() || !headings.iter().all(|cell| is_digits(cell)) {
+        return false;
+    }
+    let has_decimals = |row: &Row| row.cells.iter().all(|cell| cell.is_empty() || cell.contains('.'));
+    match corner {
+        0 => counts_from_zero(headings) && below.len() > 1 && below.iter().all(has_decimals),
+        _ => {
+            let is_indexed = |is_index: fn(&str) -> bool| below.iter().all(|row| is_index(row.cell(0)));
+            is_indexed(is_digits) || counts_from_zero(headings) && is_indexed(|cell| !cell.is_empty())
+        }
+    }
+}
+
+pub fn counts_from_zero(cells: &[&str]) -> bool {
+    !cells.is_empty() && cells.iter().enumerate().all(|(index, cell)| *cell == index.to_string())
+}
+
 fn is_time_heading(cell: &str) -> bool {
     const WORDS: [&str; 8] = ["time", "times", "duration", "durations", "zeit", "dauer", "durée", "tiempo"];
     let heading = folded(cell);
     let is_phrase = heading.contains(' ') && !heading.ends_with([')', ']']);
     !is_phrase
         && (heading.split(['_', ' ']).any(|word| WORDS.contains(&word))
-            || Stated::in_heading(&heading) != Stated::default())
+            || Stated::in_heading(&one_line(cell)) != Stated::default())
 }

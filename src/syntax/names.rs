@@ -1,9 +1,9 @@
-//! JMT's names, which may be any text, as distinct names of the language.
+//! Names from other tools and from logs, which may be any text, as distinct names of the language.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
-use crate::syntax::{TokenKind, tokens};
+use super::token::{TokenKind, tokens};
 
 const LONGEST: usize = 200;
 

@@ -1,12 +1,16 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::mutation::{cases, mutated, survives};
-use super::read;
 use crate::source::Encoding;
+use crate::source::measurements::mutation::{cases, mutated, survives};
+use crate::source::measurements::{self, DataError, Measurements, Selection, Times};
 
 const CLEAN: &str = "order,seconds\nA1,7.5\nA2,10\nA3,12.5\n";
 const TIMES: [f64; 3] = [7.5, 10.0, 12.5];
+
+fn read(bytes: &[u8], column: Option<&str>, unit: Option<f64>) -> Result<Measurements, DataError> {
+    measurements::read(bytes, &Times::Column(column.map(String::from)), &Selection { unit, ..Selection::default() })
+}
 
 #[track_caller]
 fn values(text: &str, column: Option<&str>, unit: Option<f64>) -> Vec<f64> {
@@ -216,7 +220,7 @@ fn rows_without_a_time_are_counted() {
 
 #[test]
 fn totals_are_never_measurements_and_names_are_never_totals() {
-    assert_refused("a,t\nx,1\nSubtotal,1\ny,2", None, "row 3 is marked `Subtotal`");
+    assert_refused("a,t\nx,1\nSubtotal,5\ny,2", None, "row 3 is marked `Subtotal`");
     assert_refused("a,t\nx,7.5\ny,10\nz,12.5\n,30", None, "in row 5, `30` is the sum");
     assert_eq!(values("picker,t\nAnn,7.5\nMin,10\nMax,12.5", None, None), TIMES);
     assert_eq!(values("size,t\naverage,7.5\nlarge,10\naverage,12.5", None, None), TIMES);
@@ -248,9 +252,9 @@ fn a_broken_table_is_refused() {
 #[test]
 fn fuzzed_files_give_times_or_a_short_error() {
     let fixtures: [&[u8]; 3] = [
-        include_bytes!("../../../tests/fixtures/measurements/picks.csv"),
-        include_bytes!("../../../tests/fixtures/measurements/picks_semicolons.csv"),
-        include_bytes!("../../../tests/fixtures/measurements/picks_utf16.tsv"),
+        include_bytes!("../../../../tests/fixtures/measurements/picks.csv"),
+        include_bytes!("../../../../tests/fixtures/measurements/picks_semicolons.csv"),
+        include_bytes!("../../../../tests/fixtures/measurements/picks_utf16.tsv"),
     ];
     let pieces: Vec<_> =
         ",~;~\t~|~\"~\"\"~\n~\n~\r~ ~.~:~-~'~0~7~1,234~1e308~e+~sep=~seconds~min~h~PT~Total~# ~é~\u{A0}~７~\u{FEFF}~=\"".split('~').collect();
