@@ -16,7 +16,7 @@ const CASES: [(&str, bool, f64, &str); 7] = [
     (
         "fork of 2 endless queues at 80% load",
         true,
-        2.0,
+        5.0,
         "arrivals rate 0.8; pool p size unlimited; fork f join j; node a, b fcfs mean 1;
          route p -> f -> a, b; route a, b -> j -> p;",
     ),
@@ -52,7 +52,7 @@ const CASES: [(&str, bool, f64, &str); 7] = [
     (
         "fork of 12 queues, 6 resources",
         false,
-        20.0,
+        0.01,
         "arrivals saturated; pool p size 6; fork f join j; for i in 1..12 { node n[i] fcfs mean 1; }
          route p -> f -> n[*] -> j -> p;",
     ),

@@ -1,8 +1,8 @@
 //! A count of the states of a chain, without exploring them. It errs low.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::network::{Network, Node, Role};
+use super::network::{Network, Node, Role, Table};
 use crate::ir::{ClassId, Discipline, NodeId, Place, Policy, PoolId};
 
 /// Counts this large are beyond any budget, and are not carried further.
@@ -77,32 +77,50 @@ fn rooms(network: &Network, node: &Node, classes: Vec<ClassId>) -> Vec<Room> {
     }
 }
 
-/// The nodes that the customers of a pool reach, each with the classes in which they do.
-fn reached(network: &Network, pool: PoolId) -> FxHashMap<NodeId, Vec<ClassId>> {
-    let (mut visitors, mut seen) = (FxHashMap::<_, Vec<_>>::default(), vec![false; network.tables.len()]);
+/// The routing tables that the customers of a pool reach.
+fn reached(network: &Network, pool: PoolId) -> Vec<&Table> {
+    let (mut tables, mut seen) = (Vec::new(), vec![false; network.tables.len()]);
     let mut unvisited: Vec<_> =
         (0..seen.len()).filter(|&index| network.tables[index].from == Place::Pool(pool)).collect();
     while let Some(index) = unvisited.pop() {
         let table = &network.tables[index];
-        if let Place::Node(id) = table.from {
-            visitors.entry(id).or_default().push(table.class);
-        }
+        tables.push(table);
         let next = table.routes.iter().filter(|route| !matches!(route.0.to, Place::Pool(_)));
         let next = next.filter_map(|(hop, _)| network.table_index(hop.to, hop.class));
         unvisited.extend(next.filter(|&next| !std::mem::replace(&mut seen[next], true)));
     }
-    visitors
+    tables
+}
+
+/// The ways in which the branches of a fork can hold the parts of exactly `inside` customers. Each branch
+/// that starts at a node of its own has any number of them left, and at least one has them all.
+fn forked(network: &Network, fork: &Table, inside: usize) -> f64 {
+    let seconds = network.pools.iter().filter(|pool| pool.bit() != 0);
+    let customers = seconds.filter_map(|pool| pool.most()).fold(inside, usize::min) as f64;
+    let starts = fork.routes.iter().filter_map(|(hop, _)| match hop.to {
+        Place::Node(node) if network.nodes[node].needs == 0 => Some(node),
+        _ => None,
+    });
+    let branches = starts.collect::<FxHashSet<_>>().len() as f64;
+    ((customers + 1.0).powf(branches) * (1.0 - (customers / (customers + 1.0)).powf(branches))).min(ENOUGH)
 }
 
 /// The ways to spread exactly `inside` customers, or any number up to that and then one of some `queues`.
 fn spreads(network: &Network, pool: PoolId, inside: usize, queues: Option<f64>) -> f64 {
+    let (mut visitors, mut most) = (FxHashMap::<NodeId, Vec<ClassId>>::default(), 1.0f64);
+    for table in reached(network, pool) {
+        match table.from {
+            Place::Node(node) => visitors.entry(node).or_default().push(table.class),
+            Place::Fork(_) => most = most.max(forked(network, table, inside)),
+            Place::Pool(_) | Place::Join(_) | Place::Junction(_) => {}
+        }
+    }
     // The places that need the same second resources.
     let mut regions: FxHashMap<u64, Vec<Room>> = FxHashMap::default();
-    for (id, classes) in reached(network, pool) {
+    for (id, classes) in visitors {
         let node = &network.nodes[id];
         regions.entry(node.needs).or_default().extend(rooms(network, node, classes));
     }
-    let mut most = 1.0f64;
     let is_pinned = queues.is_none() && regions.len() == 1;
     let has_resource_queue = regions.keys().any(|&needs| needs != 0);
     for (needs, mut rooms) in regions {

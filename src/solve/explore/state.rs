@@ -253,7 +253,7 @@ impl State {
         }
         for groups in self.groups.chunk_by_mut(|a, b| a.site == b.site) {
             if groups.len() > 1 && !groups[0].site.is_ordered(network) {
-                groups.sort_unstable_by(|a, b| a.job.cmp(&b.job));
+                groups.sort_unstable_by_key(|group| group.job);
             }
         }
         self.groups.dedup_by(|later, earlier| {
