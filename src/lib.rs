@@ -31,8 +31,8 @@
 //! | Write results, pictures and files | [`Format`], [`Model::graph`], [`Model::report`], [`Model::export`] |
 //! | Read errors and warnings as data | [`Error::diagnostics`], [`Model::warnings`] |
 //!
-//! The default features `cli` and `lsp` build the `soqnc` command and its language server. A program that only uses
-//! the library can leave them out.
+//! The default features `cli`, `lsp` and `watch` build the `soqnc` command, its language server and its live page. A
+//! program that only uses the library can leave them out.
 
 mod api;
 #[cfg(feature = "cli")]
@@ -50,6 +50,8 @@ mod solve;
 mod source;
 mod study;
 mod syntax;
+#[cfg(feature = "watch")]
+mod watch;
 
 pub use api::*;
 /// The entry point of the `soqnc` binary, and no part of the library's interface.

@@ -15,8 +15,8 @@ use crate::study::{self, Columns};
 /// The figures of a model. Times are in seconds and rates per second.
 #[derive(Clone)]
 pub struct Evaluation {
-    inner: study::Evaluation,
-    context: Context,
+    pub(super) inner: study::Evaluation,
+    pub(super) context: Context,
 }
 
 /// How a `require` fared.
@@ -148,7 +148,7 @@ impl Evaluation {
         match format {
             Format::Table(style) => {
                 let remedy = self.context.with_study(&Options::default(), &(), |study| self.inner.remedy(study));
-                table::evaluation(&self.inner, remedy, style.for_tables())
+                table::described(&self.context.program, &self.inner, remedy, style.for_tables())
             }
             Format::Json => json::evaluation(&self.inner),
             Format::Csv => as_text(csv::evaluation(&self.inner)),

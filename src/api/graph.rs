@@ -35,12 +35,8 @@ impl Model {
     /// Draws the network, without solving it.
     pub fn graph(&self, request: &GraphRequest) -> Result<Document, Error> {
         let (context, model) = (&self.context, &self.compiled.model);
-        // Only the visits are wanted, and they are the same for the smallest pool.
-        let smallest = model.main_pool().map_or_else(|| model.clone(), |pool| model.with_pool_size(pool, 1));
-        let solver =
-            Solver::new(&smallest).map_err(|error| Error::alone(unsolved(error, context.spelling.function())))?;
         let detail = if request.all_nodes { Detail::EveryNode } else { Detail::Folded };
-        let diagram = Diagram::new(&context.program, model, &self.compiled.source_map, solver.visits(), detail);
+        let diagram = Diagram::new(&context.program, model, &self.compiled.source_map, &self.traffic()?, detail);
         let text = match request.format {
             GraphFormat::Svg if diagram.items.len() > graph::MOST_ITEMS || diagram.links.len() > graph::MOST_LINKS => {
                 return Err(self.too_large_to_draw());
@@ -52,6 +48,12 @@ impl Model {
         let refusal = graph::mermaid_refusal(&diagram, &text).filter(|_| request.format == GraphFormat::Mermaid);
         let warning = refusal.map(|message| Diagnostic::new(Code::TooLargeForMermaid, message).help(self.other_ways()));
         Ok(Document { text, warnings: context.diagnostics(warning.into_iter().collect()) })
+    }
+
+    /// The visits per customer to each node.
+    pub(super) fn traffic(&self) -> Result<Vec<f64>, Error> {
+        let solver = Solver::new(&self.compiled.model);
+        Ok(solver.map_err(|error| Error::alone(unsolved(error, self.context.spelling.function())))?.visits().to_vec())
     }
 
     /// How a diagram that is too large can be drawn after all.

@@ -14,6 +14,8 @@ mod formatter;
 mod graph;
 mod input;
 mod jmt;
+#[cfg(feature = "watch")]
+pub(crate) mod live;
 mod loader;
 mod model;
 mod monitor;

@@ -25,6 +25,8 @@ mod session;
 mod size;
 mod sweep;
 mod trace;
+#[cfg(feature = "watch")]
+mod watch;
 
 use std::process::ExitCode;
 
@@ -78,6 +80,10 @@ enum Command {
     /// Write one self-contained HTML page about a model
     #[command(after_help = "Example:\n  soqnc report examples/rmfs.soqn -o rmfs.html")]
     Report(report::Args),
+    /// Explore a model in the browser, on a page that follows every save
+    #[cfg(feature = "watch")]
+    #[command(after_help = "Example:\n  soqnc watch examples/fulfilment.soqn")]
+    Watch(watch::Args),
     /// Draw the network
     #[command(after_help = "Example:\n  soqnc graph examples/rmfs.soqn -o rmfs.svg")]
     Graph(graph::Args),
@@ -132,6 +138,8 @@ pub fn main() -> ExitCode {
         Command::Seek(args) => seek::run(args, session),
         Command::Sweep(args) => sweep::run(args, session),
         Command::Report(args) => report::run(args, session),
+        #[cfg(feature = "watch")]
+        Command::Watch(args) => watch::run(args, session),
         Command::Graph(args) => graph::run(args, session),
         Command::Trace(args) => trace::run(args, session),
         Command::Fit(args) => fit::run(*args, session),

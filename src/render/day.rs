@@ -34,6 +34,11 @@ impl<'a> Resource<'a> {
         Some(Self { name: &model.nodes[node].name, count, utilization, queue, wait })
     }
 
+    /// As it follows "wait": "for robots", or "at desk".
+    pub fn place(&self) -> String {
+        format!("{} {}", if matches!(self.wait, FigurePath::Pool(..)) { "for" } else { "at" }, self.name)
+    }
+
     /// The one that a planner watches over the day: of those that follow a schedule, the one with the longest
     /// queue; failing that, the pool that customers wait at; failing that, the longest queue of all.
     pub fn watched(Evaluation { model, solution, .. }: &'a Evaluation) -> Option<Self> {

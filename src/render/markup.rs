@@ -173,7 +173,12 @@ impl Svg {
 
     /// Elements that belong together, with a tooltip unless that is empty.
     pub fn group(&mut self, class: &str, tooltip: &str, draw: impl FnOnce(&mut Self)) {
-        put!(self.0, "<g class=\"{class}\">");
+        self.group_with(class, "", tooltip, draw);
+    }
+
+    /// A group with further attributes, each after a space.
+    pub fn group_with(&mut self, class: &str, attributes: &str, tooltip: &str, draw: impl FnOnce(&mut Self)) {
+        put!(self.0, "<g class=\"{class}\"{attributes}>");
         if !tooltip.is_empty() {
             put!(self.0, "<title>{}</title>", Escaped(tooltip));
         }

@@ -7,6 +7,8 @@ pub mod diagnostics;
 pub mod fit;
 pub mod graph;
 pub mod json;
+#[cfg(feature = "watch")]
+pub mod live;
 mod load;
 mod markup;
 mod names;
@@ -18,6 +20,7 @@ mod shape;
 mod sheet;
 pub mod stability;
 pub mod table;
+mod targets;
 mod time_spent;
 pub mod verdict;
 pub mod visits;

@@ -19,7 +19,7 @@ pub fn node_comment<'a>(program: &'a Program, source_map: &SourceMap, node: usiz
     program.symbols.get(program.symbols.at(source_map.nodes[node].span)?).doc.as_deref()
 }
 
-/// A node as its modeller describes it: "the replenisher (r)", from the first sentence of its comment.
+/// A node as its modeller describes it: "r (the replenisher)", from the first sentence of its comment.
 pub fn in_own_words(name: &str, comment: Option<&str>) -> String {
     const LONGEST: usize = 100;
     let comment = comment.unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
@@ -30,8 +30,8 @@ pub fn in_own_words(name: &str, comment: Option<&str>) -> String {
     }
     match words.split_once(' ') {
         _ if words.is_empty() => name.into(),
-        Some((article @ ("The" | "A" | "An"), rest)) => format!("{} {rest} ({name})", article.to_lowercase()),
-        _ => format!("“{words}” ({name})"),
+        Some((article @ ("The" | "A" | "An"), rest)) => format!("{name} ({} {rest})", article.to_lowercase()),
+        _ => format!("{name} ({words})"),
     }
 }
 

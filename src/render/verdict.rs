@@ -1,17 +1,20 @@
 //! What an evaluation comes to, in plain sentences. The table and the report both lead with these.
 
+use serde::Serialize;
+
 use super::day::{self, Resource};
 use super::describe;
 use super::names::in_own_words;
 use super::numbers::{Numbers, significant};
-use super::shape::Shape;
+use super::shape::{self, Shape};
 use super::stability::{Stability, Verdict};
-use crate::ir::{Discipline, FigurePath, NodeFigure, PoolFigure, PoolId, SystemFigure, Term};
+use crate::ir::{ClassId, Discipline, FigurePath, NodeFigure, PoolFigure, PoolId, SystemFigure, Term};
 use crate::solve::{Basis, Figure};
 use crate::source::wording;
 use crate::study::{Evaluation, Remedy};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Tone {
     Good,
     Bad,
@@ -19,7 +22,7 @@ pub enum Tone {
 }
 
 /// A sentence whose first words carry the tone.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize)]
 pub struct Finding {
     pub tone: Tone,
     pub lead: &'static str,
@@ -44,7 +47,7 @@ pub fn findings<'a>(
 }
 
 /// The busiest queue, and the busiest second pool if that is busier still.
-fn bottleneck<'a>(evaluation: &Evaluation, comment: impl Fn(usize) -> Option<&'a str>) -> Option<String> {
+pub fn bottleneck<'a>(evaluation: &Evaluation, comment: impl Fn(usize) -> Option<&'a str>) -> Option<String> {
     let Evaluation { model, solution, .. } = evaluation;
     let share = |figure: Figure| shown(evaluation, SystemFigure::PoolUtilization.into(), figure);
     let queue = evaluation.bottleneck().and_then(|(node, busy)| Some((node, busy?)));
@@ -69,16 +72,16 @@ fn bottleneck<'a>(evaluation: &Evaluation, comment: impl Fn(usize) -> Option<&'a
 }
 
 /// The step with the longest wait.
-fn peak(evaluation: &Evaluation) -> Option<String> {
+pub fn peak(evaluation: &Evaluation) -> Option<String> {
     let timeline = evaluation.model.timeline.filter(|timeline| timeline.steps > 1)?;
     let resource = Resource::watched(evaluation)?;
     let (step, wait) = day::peak(evaluation, resource.wait).filter(|(_, wait)| wait.value > 0.0)?;
     let (from, to) = timeline.span(step);
     let [from, to] = [from, to].map(|time| day::clock(timeline, time, Numbers(evaluation.source_map.units)));
     Some(format!(
-        "those who come from {from} to {to} wait {} for {}.",
+        "those who come from {from} to {to} wait {} {}.",
         shown(evaluation, resource.wait, wait),
-        resource.name
+        resource.place()
     ))
 }
 
@@ -193,6 +196,21 @@ pub fn label(figure: SystemFigure) -> &'static str {
         SystemFigure::PAbandoned => "Customers who abandon",
         SystemFigure::MaxLoad => "Room for growth",
     }
+}
+
+/// What a figure of the system is called in this model.
+pub fn own_label(evaluation: &Evaluation, figure: SystemFigure) -> String {
+    match (figure, Shape::of(&evaluation.model)) {
+        (SystemFigure::Response, Shape::Closed) => "Cycle time".into(),
+        (SystemFigure::PoolUtilization, _) => format!("Share of {} in use", shape::resources(&evaluation.model)),
+        _ => label(figure).into(),
+    }
+}
+
+/// The same for all customers, or for one class.
+pub fn class_label(evaluation: &Evaluation, figure: SystemFigure, class: Option<ClassId>) -> String {
+    let label = own_label(evaluation, figure);
+    class.map_or(label.clone(), |class| format!("{label}: {}", evaluation.model.classes[class].name))
 }
 
 /// A sentence for each data file: nothing in it is dropped silently.

@@ -19,6 +19,8 @@ pub use columns::{Column, Columns};
 pub use compare::{Comparison, compare};
 pub use evaluation::{Compiled, Evaluation, Point, Study, unsolved};
 pub use grid::{Axis, Grid};
+#[cfg(feature = "watch")]
+pub use load::{offered_rate, required_rate};
 pub use paths::figure_key;
 pub use remedy::Remedy;
 pub use report::{Curve, CurvePoint, ReportData, report_data};

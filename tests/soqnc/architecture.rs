@@ -18,7 +18,8 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("interop", &["source", "syntax", "ir", "lower", "solve", "study", "render"]),
     ("api", &["source", "syntax", "ir", "lower", "solve", "study", "render", "interop"]),
     ("lsp", &["api"]),
-    ("cli", &["api", "lsp"]),
+    ("watch", &["api"]),
+    ("cli", &["api", "lsp", "watch"]),
 ];
 
 /// A path from the crate's root.

@@ -9,6 +9,7 @@ mod commands;
 mod diagnostics;
 mod docs;
 mod editors;
+mod figures;
 mod fit;
 mod formatter;
 mod jmt;
@@ -27,3 +28,5 @@ mod sizing;
 mod studies;
 mod support;
 mod surroundings;
+#[cfg(feature = "watch")]
+mod watch;

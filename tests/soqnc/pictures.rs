@@ -109,6 +109,8 @@ fn large_models_fold() {
     assert_shows(&draw(FIFTY, ""), &["pick[*] ×50", "replenish[*] ×25", "80%", "20%", "226 nodes"]);
     assert_eq!(draw(FIFTY, "--format dot --all").matches("subgraph").count(), 76);
     Folder::with_model(FIFTY).run("graph model.soqn --all").exits(1).says("--format dot");
+    Folder::with_model(FIFTY).run("graph model.soqn --all --format mermaid").exits(0).says("more than 500");
+    assert_eq!(Folder::with_model(FIFTY).run("graph model.soqn --format mermaid").exits(0).stderr, "");
 
     let chain = "arrivals rate 1/h; pool p size 2; route p -> a[1]; route a[5000] -> p;
         for i in 1..5000 { node a[i] fcfs mean 1s; if i > 1 { route a[i - 1] -> a[i]; } }";
@@ -214,7 +216,8 @@ fn tangle(random: &mut Xoshiro256PlusPlus) -> String {
 
 #[test]
 fn nothing_in_a_diagram_overlaps() {
-    let examples = files("examples", "soqn").into_iter().map(|path| std::fs::read_to_string(path).unwrap());
+    let models = [files("examples", "soqn"), files("tests/soqnc/figures", "soqn")].concat();
+    let examples = models.into_iter().map(|path| std::fs::read_to_string(path).unwrap());
     let mut random = Xoshiro256PlusPlus::seed_from_u64(6);
     let tangles = (0..30).map(|_| tangle(&mut random));
     let folder = Folder::new();

@@ -19,12 +19,24 @@ const LONGEST_TOOLTIP: usize = 400;
 impl Diagram {
     /// `visits` weighs the routes of nodes that are drawn as one.
     pub fn new(program: &Program, model: &Model, source_map: &SourceMap, visits: &[f64], detail: Detail) -> Self {
+        Self::with_closed(program, model, source_map, visits, detail, &[])
+    }
+
+    /// With each placement of the `closed` layouts as one item.
+    pub fn with_closed(
+        program: &Program,
+        model: &Model,
+        source_map: &SourceMap,
+        visits: &[f64],
+        detail: Detail,
+        closed: &[String],
+    ) -> Self {
         let work = |place: Place| {
             let Place::Node(node) = place else { return 0.0 };
             let speed = top_speed(&model.nodes[node]).unwrap_or(f64::MAX).max(f64::MIN_POSITIVE);
             visits[node] * mean_service(&model.nodes[node]) / speed
         };
-        let places = Places::new(model, source_map);
+        let places = Places::new(model, source_map, closed);
         let folding = match detail {
             Detail::Folded => places.folded(work),
             Detail::EveryNode => places.unfolded(),

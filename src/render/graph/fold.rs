@@ -34,10 +34,12 @@ pub struct Places<'a> {
     model: &'a Model,
     source_map: &'a SourceMap,
     sites: Vec<(Place, Option<usize>)>,
+    /// The layouts whose placements are always closed.
+    closed: &'a [String],
 }
 
 impl<'a> Places<'a> {
-    pub fn new(model: &'a Model, source_map: &'a SourceMap) -> Self {
+    pub fn new(model: &'a Model, source_map: &'a SourceMap, closed: &'a [String]) -> Self {
         let nodes = source_map.nodes.iter().enumerate().map(|(node, site)| (Place::Node(NodeId(node)), site.placement));
         let forks = (0..model.forks.len()).map(ForkId).flat_map(|fork| [Place::Fork(fork), Place::Join(fork)]);
         let junctions = (0..model.junctions.len()).map(|junction| Place::Junction(JunctionId(junction)));
@@ -47,7 +49,7 @@ impl<'a> Places<'a> {
             let name = model.place_name(place);
             (place, name.rmatch_indices('.').find_map(|(dot, _)| by_name.get(&name[..dot]).copied()))
         };
-        Self { model, source_map, sites: nodes.chain(forks.chain(junctions).map(locate)).collect() }
+        Self { model, source_map, sites: nodes.chain(forks.chain(junctions).map(locate)).collect(), closed }
     }
 
     /// Every place for itself.
@@ -95,7 +97,8 @@ impl<'a> Places<'a> {
         let mut closed: Vec<(usize, Option<usize>)> = Vec::new();
         for (index, placement) in placements.iter().enumerate() {
             let (own, outer) = placement.parent.map_or((0, None), |parent| (closed[parent].0 + 1, closed[parent].1));
-            closed.push((own, outer.or((own >= depth).then_some(index))));
+            let is_closed = own >= depth || self.closed.contains(&placement.layout);
+            closed.push((own, outer.or(is_closed.then_some(index))));
         }
         let (mut bundles, mut positions) = (Vec::new(), FxHashMap::default());
         for &(place, placement) in &self.sites {

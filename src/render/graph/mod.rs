@@ -15,6 +15,8 @@ mod shapes;
 mod svg;
 mod text;
 
+#[cfg(feature = "watch")]
+pub use diagram::Kind;
 pub use diagram::{Detail, Diagram};
 pub use svg::{MOST_ITEMS, MOST_LINKS, svg};
 pub use text::{dot, mermaid, mermaid_refusal};

@@ -227,11 +227,19 @@ impl<'a> Drawing<'a> {
             }
         }
         put!(steps, "V{:.1}", end.1);
-        svg.group("route", "", |svg| {
+        // The live page moves customers along these paths, which are all drawn from the top down.
+        let ends = format!(r#" data-from="{}" data-to="{}""#, link.from, link.to);
+        let is_return = Some(track.cells[last]) == self.layers.junction;
+        let class = match (track.is_back, is_return) {
+            (true, _) => "route upward",
+            (false, true) => "route homeward",
+            (false, false) => "route",
+        };
+        svg.group_with(class, &ends, "", |svg| {
             svg.path(&steps, &pen(link));
             if track.is_back {
                 arrowhead(svg, start, (0.0, -1.0));
-            } else if Some(track.cells[last]) != self.layers.junction {
+            } else if !is_return {
                 arrowhead(svg, end, (0.0, 1.0));
             }
             if !link.label.is_empty() {

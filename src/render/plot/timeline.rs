@@ -38,8 +38,8 @@ pub fn timeline_charts(evaluation: &Evaluation) -> Vec<Chart> {
     let mut charts = vec![day.chart("Demand", Numbers::RATE, flows.into())];
     if let Some(resource) = Resource::watched(evaluation) {
         charts.push(day.capacity(resource));
-        charts.push(day.by_class(&format!("Waiting for {}", resource.name), resource.queue));
-        charts.push(day.by_class(&format!("Wait for {}", resource.name), resource.wait));
+        charts.push(day.by_class(&format!("Waiting {}", resource.place()), resource.queue));
+        charts.push(day.by_class(&format!("Wait {}", resource.place()), resource.wait));
     }
     let losses = [day.curve("lost", S::PLost), day.curve("abandon", S::PAbandoned)];
     charts.push(day.chart("Customers not served", DisplayUnit::of(S::PLost.into()), losses.into()));
@@ -52,7 +52,7 @@ pub fn timeline_charts(evaluation: &Evaluation) -> Vec<Chart> {
     let first_further = charts.len();
     for chart in day.requirements().into_iter().chain(measures) {
         // A requirement on a figure that has its chart already becomes a line in that.
-        let shows_it = |other: &&mut Chart| other.series.iter().any(|series| series.marks == chart.series[0].marks);
+        let shows_it = |other: &&mut Chart| other.series.iter().any(|series| coincide(series, &chart.series[0]));
         let is_full = charts.len() == first_further + MOST_FURTHER;
         match charts.iter_mut().find(shows_it) {
             Some(other) if other.rule.is_none() || chart.rule.is_none() => {
@@ -66,6 +66,14 @@ pub fn timeline_charts(evaluation: &Evaluation) -> Vec<Chart> {
         charts.extend(day.by_class("Time in the system", S::Response.into()));
     }
     charts
+}
+
+/// Whether two curves differ by no more than rounding, as `external.wait` and the wait at the only pool do.
+fn coincide(a: &Series, b: &Series) -> bool {
+    a.marks.iter().zip(&b.marks).all(|pair| match pair {
+        (Some(a), Some(b)) => (a.y - b.y).abs() <= 1e-6 * a.y.abs(),
+        (a, b) => a.is_none() && b.is_none(),
+    })
 }
 
 impl Day<'_> {
@@ -108,9 +116,11 @@ impl Day<'_> {
                 _ => return None,
             };
             let curve = Curve { name: String::new(), steps: steps.iter().map(|&term| values[term]).collect() };
-            let display = source_map.requirements[index];
+            // Times are in the unit of the other charts, whatever the requirement was written in.
+            let written = source_map.requirements[index];
+            let display = if written.dimension == Numbers::TIME.dimension { Numbers::TIME } else { written };
             let rule =
-                (format!("required: {}", self.numbers.value(level, display)), self.numbers.express(level, display));
+                (format!("required: {}", self.numbers.value(level, written)), self.numbers.express(level, display));
             let chart = self.chart(&requirement.text, display, vec![curve])?;
             (steps.len() == self.timeline.steps).then_some(Chart { rule: Some(rule), ..chart })
         };

@@ -1,13 +1,14 @@
 //! The report's charts: what another pool size, or other demand, would do.
 
 use super::page::Page;
-use super::summary::label;
-use crate::ir::{FigureKey, FigurePath, Scope, SystemFigure, Term};
+use crate::ir::SystemFigure;
 use crate::lower::DisplayUnit;
 use crate::render::markup::PALETTE;
 use crate::render::numbers::Numbers;
 use crate::render::plot::{Axis, Chart, Mark, Series};
 use crate::render::shape::{self, Shape};
+use crate::render::targets::Target;
+use crate::render::verdict::own_label;
 use crate::solve::{Basis, Figure, Method, keeps_up};
 use crate::study::{Curve, CurvePoint, Evaluation, ReportData};
 
@@ -23,24 +24,9 @@ struct Along<'a> {
     own: f64,
 }
 
-/// A requirement that compares something with a number.
-struct Target {
-    index: usize,
-    /// The term that is not the number, and whether it stands on the left.
-    term: usize,
-    is_left: bool,
-    level: f64,
-}
-
+/// The requirements that a curve has followed.
 fn targets(evaluation: &Evaluation) -> impl Iterator<Item = Target> {
-    let terms = &evaluation.model.terms;
-    let requirements = evaluation.model.requirements.iter().enumerate().take(CurvePoint::REQUIREMENTS);
-    requirements.filter_map(|(index, requirement)| match (&terms[requirement.left], &terms[requirement.right]) {
-        (Term::Constant(_), Term::Constant(_)) => None,
-        (_, &Term::Constant(level)) => Some(Target { index, term: requirement.left, is_left: true, level }),
-        (&Term::Constant(level), _) => Some(Target { index, term: requirement.right, is_left: false, level }),
-        _ => None,
-    })
+    Target::all(evaluation).filter(|target| target.index < CurvePoint::REQUIREMENTS)
 }
 
 impl Along<'_> {
@@ -90,34 +76,20 @@ impl Along<'_> {
 
     /// A chart for each of `figures`, and for each requirement on something else.
     fn charts(&self, figures: &[SystemFigure]) -> Vec<Chart> {
-        let (model, numbers) = (&self.evaluation.model, self.numbers());
-        let is_on = |target: &Target, figure: SystemFigure| model.terms[target.term] == Term::Figure(figure.into());
-        let rule = |target: &Target, reading| {
-            (format!("required: {}", numbers.value(target.level, reading)), numbers.express(target.level, reading))
-        };
+        let is_on = |target: &Target, figure: SystemFigure| target.key == Some(figure.into());
         let of_system = figures.iter().filter_map(|&figure| {
             let target = targets(self.evaluation).find(|target| is_on(target, figure));
             let written = target.as_ref().map(|target| self.evaluation.source_map.requirements[target.index]);
             let reading = written.filter(|reading| reading.unit.is_some()).unwrap_or(DisplayUnit::of(figure.into()));
-            let chart = self.sampled(label(self.evaluation, figure), reading, |sample| sample.get(figure))?;
-            Some(Chart { rule: target.map(|target| rule(&target, reading)), ..chart })
+            let chart = self.sampled(own_label(self.evaluation, figure), reading, |sample| sample.get(figure))?;
+            Some(Chart { rule: target.map(|target| target.rule(self.numbers(), reading)), ..chart })
         });
         let others = targets(self.evaluation).filter(|target| !figures.iter().any(|&figure| is_on(target, figure)));
         let of_requirements = others.filter_map(|target| {
             let reading = self.evaluation.source_map.requirements[target.index];
-            let title =
-                match (&model.terms[target.term], model.measures.iter().find(|measure| measure.term == target.term)) {
-                    (_, Some(measure)) => measure.name.clone(),
-                    (&Term::Figure(FigureKey { path: FigurePath::System(figure), scope: Scope::WHOLE }), _) => {
-                        label(self.evaluation, figure)
-                    }
-                    _ => model.requirements[target.index].text.clone(),
-                };
-            let side = |sample: &CurvePoint| {
-                let outcome = sample.requirements.get(target.index)?;
-                if target.is_left { outcome.left } else { outcome.right }
-            };
-            Some(Chart { rule: Some(rule(&target, reading)), ..self.sampled(title, reading, side)? })
+            let chart =
+                self.sampled(target.title(self.evaluation), reading, |sample| target.side(&sample.requirements))?;
+            Some(Chart { rule: Some(target.rule(self.numbers(), reading)), ..chart })
         });
         of_system.chain(of_requirements).collect()
     }

@@ -15,8 +15,25 @@ mod time;
 use super::markup::Escaped;
 use super::names::model_name;
 use crate::lower::{Program, Setting};
-use crate::study::ReportData;
+use crate::study::{Evaluation, ReportData};
 use page::Page;
+#[cfg(feature = "watch")]
+pub(super) use summary::{leading_figures, title};
+
+/// The style sheet, which the live page builds on.
+pub const STYLE: &str = include_str!("style.css");
+
+/// The sections that look inside one evaluation. The live page shows them too.
+pub(super) fn sections(program: &Program, evaluation: &Evaluation) -> String {
+    let mut page = Page::default();
+    sheets::timeline(&mut page, evaluation);
+    sheets::classes(&mut page, evaluation);
+    sheets::losses(&mut page, evaluation);
+    network::bottleneck(&mut page, program, evaluation);
+    sheets::pools(&mut page, evaluation);
+    time::section(&mut page, evaluation);
+    page.html
+}
 
 /// `settings` are those that the model was compiled with.
 pub fn page(program: &Program, settings: &[Setting], data: &ReportData) -> String {
@@ -27,12 +44,7 @@ pub fn page(program: &Program, settings: &[Setting], data: &ReportData) -> Strin
     summary::verdict(&mut page, program, data);
     summary::requirements(&mut page, evaluation);
 
-    sheets::timeline(&mut page, evaluation);
-    sheets::classes(&mut page, evaluation);
-    sheets::losses(&mut page, evaluation);
-    network::bottleneck(&mut page, program, evaluation);
-    sheets::pools(&mut page, evaluation);
-    time::section(&mut page, evaluation);
+    page.html += &sections(program, evaluation);
     network::diagram(&mut page, program, evaluation, &name);
     curves::by_size(&mut page, data);
     curves::by_demand(&mut page, data);
@@ -50,7 +62,7 @@ pub fn page(program: &Program, settings: &[Setting], data: &ReportData) -> Strin
 <link rel="icon" href="data:,">
 <title>{}</title>
 <style>
-{}</style>
+{STYLE}</style>
 </head>
 <body>
 <main>
@@ -60,7 +72,6 @@ pub fn page(program: &Program, settings: &[Setting], data: &ReportData) -> Strin
 </html>
 "#,
         Escaped(&name),
-        include_str!("style.css"),
         page.html,
         env!("CARGO_PKG_VERSION")
     )

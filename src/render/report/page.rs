@@ -73,12 +73,16 @@ impl Page {
         });
     }
 
-    /// A table that scrolls sideways where the page is too narrow for it.
+    /// A phone leaves out its spare columns, and scrolls sideways if that is not enough.
     pub fn sheet(&mut self, sheet: &Sheet) {
         let row = |page: &mut Self, tag: &str, cells: &[String]| {
             page.element("tr", |page| {
                 for (column, cell) in cells.iter().enumerate() {
-                    let class = if column < sheet.words { "" } else { r#" class="number""# };
+                    let class = match (column < sheet.words, sheet.spare.contains(&&*sheet.header[column])) {
+                        (true, _) => "",
+                        (false, false) => r#" class="number""#,
+                        (false, true) => r#" class="number spare""#,
+                    };
                     page.text(&format!("{tag}{class}"), cell);
                 }
             });

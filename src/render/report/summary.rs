@@ -14,10 +14,17 @@ use crate::study::{Evaluation, ReportData};
 
 /// Requirements that are spelled out under the answer.
 const MOST_IN_ANSWER: usize = 3;
+const LONGEST_TITLE: usize = 110;
+
+/// The first paragraph of the comment that opens a model, if that is short enough for a title.
+pub fn title(program: &Program) -> Option<String> {
+    let first = introduction(program.sources.file(Program::MAIN).text()).into_iter().next();
+    first.filter(|first| first.chars().count() <= LONGEST_TITLE)
+}
 
 pub fn heading(page: &mut Page, program: &Program, name: &str, settings: &[Setting]) {
     let mut paragraphs = introduction(program.sources.file(Program::MAIN).text());
-    let has_title = paragraphs.first().is_some_and(|first| first.chars().count() <= 110);
+    let has_title = title(program).is_some();
     let title = if has_title { paragraphs.remove(0) } else { name.into() };
     let settings = settings.iter().map(|setting| format!("{} = {}", setting.name, setting.value));
     let with = if settings.len() == 0 { String::new() } else { format!(" with {}", wording::list(settings, "and")) };
@@ -111,16 +118,8 @@ fn finding(page: &mut Page, finding: &Finding) {
     put!(page.html, "<p><b class=\"{class}\">{}</b> {text}</p>\n", finding.lead);
 }
 
-/// What a figure of the system is called in this model.
-pub fn label(evaluation: &Evaluation, figure: SystemFigure) -> String {
-    match (figure, Shape::of(&evaluation.model)) {
-        (SystemFigure::Response, Shape::Closed) => "Cycle time".into(),
-        (SystemFigure::PoolUtilization, _) => format!("Share of {} in use", shape::resources(&evaluation.model)),
-        _ => verdict::label(figure).into(),
-    }
-}
-
-fn tiles(page: &mut Page, evaluation: &Evaluation) {
+/// The few figures that get a tile, with their names. The evaluation may lack some.
+pub fn leading_figures(evaluation: &Evaluation) -> Vec<(String, FigurePath)> {
     use SystemFigure as S;
     let figures: &[S] = match Shape::of(&evaluation.model) {
         _ if evaluation.solution.get(S::Response).is_none() => &[S::ArrivalRate, S::MaxArrivalRate],
@@ -134,10 +133,15 @@ fn tiles(page: &mut Page, evaluation: &Evaluation) {
     let measures: Vec<_> = evaluation.measures().take(6).map(|(name, path)| (name.to_owned(), path)).collect();
     // The model's own measures displace the figures that matter least.
     let system = shape::losses(evaluation).chain(figures.iter().copied());
-    let system = system.take((6 - measures.len()).max(3)).map(|figure| (label(evaluation, figure), figure.into()));
+    let system =
+        system.take((6 - measures.len()).max(3)).map(|figure| (verdict::own_label(evaluation, figure), figure.into()));
+    measures.into_iter().chain(system).collect()
+}
+
+fn tiles(page: &mut Page, evaluation: &Evaluation) {
     let tile =
         |(name, path): (String, FigurePath)| Some((name, shown(evaluation, path, evaluation.solution.get(path)?)));
-    let tiles: Vec<_> = measures.into_iter().chain(system).filter_map(tile).collect();
+    let tiles: Vec<_> = leading_figures(evaluation).into_iter().filter_map(tile).collect();
     page.element(if tiles.len() % 4 == 0 { r#"dl class="tiles fours""# } else { r#"dl class="tiles""# }, |page| {
         for (name, value) in &tiles {
             page.element("div", |page| {

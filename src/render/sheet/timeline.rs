@@ -19,8 +19,12 @@ pub fn timeline(evaluation: &Evaluation, most: usize) -> Option<Sheet> {
     let has_arrivals = solution.get(S::ArrivalRate).is_some();
     let demand =
         if has_arrivals { Metric::new("Arrivals", S::ArrivalRate) } else { Metric::new("Throughput", S::Throughput) };
-    let of_resource = resource.into_iter().flat_map(|Resource { utilization, queue, wait, .. }| {
-        [Metric::new("Busy", utilization), Metric::new("Waiting", queue), Metric::new("Wait", wait)]
+    let of_resource = resource.into_iter().flat_map(|resource @ Resource { utilization, queue, wait, .. }| {
+        [
+            Metric::new("Busy", utilization),
+            Metric::new("Waiting", queue),
+            Metric::new(format!("Wait {}", resource.place()), wait),
+        ]
     });
     let of_system = [
         Metric::new("Lost", S::PLost),

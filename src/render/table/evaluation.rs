@@ -4,10 +4,12 @@
 use super::nodes;
 use super::style::{Style, sections};
 use crate::ir::{FigurePath, SystemFigure};
+use crate::lower::Program;
 use crate::render::describe;
+use crate::render::names::node_comment;
 use crate::render::shape::{self, Shape};
 use crate::render::sheet;
-use crate::render::verdict::{self, shown};
+use crate::render::verdict::{self, Finding, shown};
 use crate::solve::{Basis, Method};
 use crate::study::{Evaluation, Remedy};
 
@@ -17,7 +19,16 @@ const MOST_ROWS: usize = 20;
 const MOST_STEPS: usize = 48;
 
 pub fn evaluation(evaluation: &Evaluation, remedy: Option<Remedy>, style: Style) -> String {
-    let findings = verdict::findings(evaluation, remedy, |_| None);
+    with_findings(evaluation, &verdict::findings(evaluation, remedy, |_| None), style)
+}
+
+/// With the bottleneck in the words of the program's comments.
+pub fn described(program: &Program, evaluation: &Evaluation, remedy: Option<Remedy>, style: Style) -> String {
+    let comment = |node| node_comment(program, &evaluation.source_map, node);
+    with_findings(evaluation, &verdict::findings(evaluation, remedy, comment), style)
+}
+
+fn with_findings(evaluation: &Evaluation, findings: &[Finding], style: Style) -> String {
     let mut parts = vec![findings.iter().map(|finding| style.finding(finding)).collect()];
     if evaluation.solution.get(SystemFigure::Throughput).or(evaluation.solution.get(SystemFigure::Response)).is_some() {
         let most = |unasked: usize| if style.all_nodes { usize::MAX } else { unasked };

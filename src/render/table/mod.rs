@@ -6,7 +6,7 @@ mod nodes;
 mod studies;
 mod style;
 
-pub use evaluation::evaluation;
+pub use evaluation::described;
 pub use fit::{fitted_network, fitted_times};
 pub use studies::{SweepTable, answer, comparison, found, sizing};
 pub use style::Style;
