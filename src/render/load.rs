@@ -45,9 +45,10 @@ pub fn busiest(evaluation: &Evaluation, nodes: &[usize]) -> Option<(usize, Figur
     loads.reduce(|first, other| if other.1.value > first.1.value * (1.0 + 1e-9) { other } else { first })
 }
 
-/// Whether `nodes` has the bottleneck in it, or a queue that is just as busy.
+/// Whether `nodes` has the bottleneck in it, or a queue that cannot be told to be less busy.
 pub fn includes(evaluation: &Evaluation, nodes: &[usize], bottleneck: usize) -> bool {
     let tie = busiest(evaluation, nodes).zip(of(evaluation, bottleneck));
+    let noise = |figure: Figure| figure.half_width.unwrap_or(0.0).max(1e-9 * figure.value);
     nodes.contains(&bottleneck)
-        || tie.is_some_and(|((_, own), most)| (own.value - most.value).abs() < 1e-9 * most.value)
+        || tie.is_some_and(|((_, own), most)| (own.value - most.value).abs() < noise(own).hypot(noise(most)))
 }

@@ -49,7 +49,9 @@ impl Numbers {
         match (figure.basis, figure.half_width.map(|width| self.express(width, display))) {
             // An interval as narrow as rounding belongs to a figure that does not vary.
             (_, Some(width)) if width > 1e-8 * value.abs() => format!("{}{suffix}", interval(value, width)),
-            (basis, _) => {
+            (basis, width) => {
+                // Without any interval, a simulated figure would read as exact.
+                let basis = if basis == Basis::Simulated && width.is_none() { Basis::Approximate } else { basis };
                 let mut digits = if basis == Basis::Approximate { 3 } else { 4 };
                 // 99.996% must not read as 100%.
                 let is_share = display.unit == Some(Unit::of(BaseUnit::Percent));
@@ -121,6 +123,7 @@ mod tests {
         assert_eq!(numbers.figure(Figure::exact(82.24839), time), "82.25 s");
         assert_eq!(numbers.figure(Figure::new(82.24839, Basis::Approximate), time), "~82.2 s");
         assert_eq!(numbers.figure(Figure::simulated(82.24839, 1.634), time), "82.2 ± 1.6 s");
+        assert_eq!(numbers.figure(Figure::new(82.24839, Basis::Simulated), time), "~82.2 s");
         assert_eq!(numbers.figure(Figure::simulated(82.24839, 4.2), time), "82 ± 4 s");
         assert_eq!(numbers.figure(Figure::new(13403.0, Basis::Approximate), time), "~13400 s");
         assert_eq!(numbers.value(1.713e-56, time), "1.713e-56 s");

@@ -85,7 +85,7 @@ pub fn verdict(page: &mut Page, program: &Program, ReportData { evaluation, reme
             0 => Finding {
                 tone: Tone::Good,
                 lead: "Met:",
-                text: format!("all {}.", wording::counted(required, "requirement")),
+                text: if required == 2 { "both requirements.".into() } else { format!("all {required} requirements.") },
             },
             unmet => Finding {
                 tone: Tone::Bad,
