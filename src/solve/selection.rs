@@ -2,6 +2,7 @@
 
 use super::error::{Failure, SolveError};
 use super::explore::{self, Budget};
+use super::formulas::staffed::{self, StaffedQueue};
 use super::formulas::{self, SingleQueue};
 use super::message::Message;
 use super::multiclass::merged::Merged;
@@ -16,6 +17,8 @@ use crate::ir::{FigurePath, Model, NodeFigure, Scope, SingleClass, SystemFigure,
 
 /// `auto` takes the exact product form if it is expected within this many seconds.
 const QUICK: f64 = 2.0;
+/// The seconds that a queue over a timeline may take where `exact` is asked for.
+const SLOW: f64 = 60.0;
 
 /// A model with the views that it fits.
 pub struct Selection<'a> {
@@ -23,11 +26,13 @@ pub struct Selection<'a> {
     flows: &'a Flows,
     multiclass: Result<Multiclass<'a>, Unsupported>,
     queue: Option<SingleQueue<'a>>,
+    staffed: Option<StaffedQueue<'a>>,
 }
 
 impl<'a> Selection<'a> {
     pub fn new(model: &'a Model, flows: &'a Flows) -> Self {
-        Self { model, flows, multiclass: Multiclass::new(model, flows), queue: SingleQueue::new(model) }
+        let staffed = StaffedQueue::new(model).filter(|queue| queue.seconds() <= SLOW);
+        Self { model, flows, multiclass: Multiclass::new(model, flows), queue: SingleQueue::new(model), staffed }
     }
 
     pub fn solve(&self, options: &Options, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
@@ -49,6 +54,7 @@ impl<'a> Selection<'a> {
         match self.product_form() {
             Some(product_form) if is_quick(&product_form) && product_form.gives_distributions() => Method::ProductForm,
             Some(product_form) if product_form.suits_linearizer() && !asks_for_spread => Method::Refined,
+            _ if self.staffed.as_ref().is_some_and(|queue| queue.seconds() <= QUICK) => Method::Exact,
             _ if self.queue.is_some() || explore::seconds(self.model, Budget::Quick).is_some() => Method::Exact,
             _ => Method::Sim,
         }
@@ -60,7 +66,7 @@ impl<'a> Selection<'a> {
             Some(product_form) if is_quick(&product_form) => vec![Method::ProductForm],
             Some(product_form) if product_form.seconds().is_some() => vec![Method::Refined, Method::ProductForm],
             Some(_) => vec![Method::Refined],
-            None if self.queue.is_some() => vec![Method::Exact],
+            None if self.queue.is_some() || self.staffed.is_some() => vec![Method::Exact],
             None if self.merged().is_some() => vec![Method::Lc, Method::Refined],
             None => Vec::new(),
         };
@@ -74,7 +80,7 @@ impl<'a> Selection<'a> {
 
     /// Roughly how many seconds an exact solution would take; `None` if there is none within reach.
     pub fn exact_cost(&self) -> Option<f64> {
-        let by_formula = self.queue.as_ref().map(|_| 0.0);
+        let by_formula = self.queue.as_ref().map(|_| 0.0).or(self.staffed.as_ref().map(StaffedQueue::seconds));
         by_formula.or_else(|| self.product_form()?.seconds()).or_else(|| explore::seconds(self.model, Budget::Full))
     }
 
@@ -93,6 +99,15 @@ impl<'a> Selection<'a> {
     /// The solution by a single queue's formula, if one applies.
     pub fn by_formula(&self) -> Option<Solution> {
         self.finished(formulas::solve(self.queue.as_ref()?)?).ok()
+    }
+
+    /// The solution of a single queue over a timeline, if the model is one and that takes at most about `seconds`.
+    fn over_timeline(&self, seconds: f64, monitor: &dyn Monitor) -> Result<Option<Solution>, SolveError> {
+        let Some(queue) = self.staffed.as_ref().filter(|queue| queue.seconds() <= seconds) else { return Ok(None) };
+        match staffed::solve(queue, seconds / 2.0, monitor) {
+            None if monitor.interrupted() => Err(SolveError::interrupted()),
+            solution => solution.map(|solution| self.finished(solution)).transpose(),
+        }
     }
 
     fn product_form(&self) -> Option<ProductForm<'_>> {
@@ -129,7 +144,11 @@ impl<'a> Selection<'a> {
         if by_product_form.as_ref().is_some_and(|solution| is_complete(self.model, solution)) {
             return Ok(by_product_form);
         }
-        let known = self.by_formula().or(by_product_form).or_else(|| self.overloaded(Method::Exact));
+        let known = self
+            .by_formula()
+            .or(by_product_form)
+            .or(self.over_timeline(QUICK, monitor)?)
+            .or_else(|| self.overloaded(Method::Exact));
         self.completed(known, Budget::Quick, monitor)
     }
 
@@ -152,11 +171,21 @@ impl<'a> Selection<'a> {
         let known = match (self.by_formula(), self.product_form()) {
             (Some(solution), _) => Some(solution),
             (None, Some(product_form)) => Some(self.finished(product_form.solve(monitor)?)?),
-            (None, None) => self.overloaded(Method::Exact),
+            (None, None) => {
+                let seconds = if budget == Budget::Quick { QUICK } else { SLOW };
+                self.over_timeline(seconds, monitor)?.or_else(|| self.overloaded(Method::Exact))
+            }
         };
         match known {
             Some(_) => self.completed(known, budget, monitor)?.ok_or_else(|| self.refusal(Method::Exact)),
-            None => explore::solve(self.model, budget, monitor),
+            None => match explore::solve(self.model, budget, monitor)? {
+                // On a small budget the chain may give only the stability limit.
+                bare if budget == Budget::Quick && bare.stable && bare.get(SystemFigure::Throughput).is_none() => {
+                    let help = Message::from("use ").option("method", Method::Sim);
+                    Err(SolveError::new(Failure::TooLarge, "the model's chain is too large to solve quickly", help))
+                }
+                solution => Ok(solution),
+            },
         }
     }
 

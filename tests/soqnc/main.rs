@@ -25,6 +25,7 @@ mod reference;
 mod released;
 mod simulation;
 mod sizing;
+mod staffed;
 mod studies;
 mod support;
 mod surroundings;

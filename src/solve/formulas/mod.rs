@@ -3,6 +3,7 @@
 mod birth_death;
 mod figures;
 mod means;
+pub mod staffed;
 mod view;
 
 pub use birth_death::BirthDeath;

@@ -167,7 +167,7 @@ impl<'a> SingleQueue<'a> {
 }
 
 /// Whether a table leads from the pool to the node or back, for certain and in the same class.
-fn is_one_visit(table: &RoutingTable) -> bool {
+pub fn is_one_visit(table: &RoutingTable) -> bool {
     let RoutingTable { from, class, policy, routes } = table;
     let leads_on = |&Route { to, class: next, probability }: &Route| {
         let ends = matches!((from, to), (Place::Pool(_), Place::Node(_)) | (Place::Node(_), Place::Pool(_)));

@@ -33,7 +33,14 @@ impl Search<'_> {
         let alone = alone.filter(|_| is_met);
         let compared = alone.as_ref().map(|alone| self.fare(alone)).transpose()?.flatten();
         let run = &self.runs.all[last];
-        let evaluation = run.trial.as_ref().map_err(Clone::clone)?.evaluation.clone();
+        let mut evaluation = run.trial.as_ref().map_err(Clone::clone)?.evaluation.clone();
+        if let Some(simulation) = evaluation.solution.simulation {
+            let (runs, customers) = (wording::counted(self.runs.all.len(), "run"), simulation.customers as usize);
+            evaluation.solution.trust = format!(
+                "The search took {runs}; these figures are from one of {} customers.",
+                wording::grouped(customers)
+            );
+        }
         let point = Point { at: entries.settings(&self.plan), result: Ok(evaluation) };
 
         let mut requirements: Vec<usize> =
@@ -107,14 +114,15 @@ impl Search<'_> {
         };
         let is_sure = (0..self.is_aside.len()).all(is_sure);
         let method = run.trial.as_ref().map_or(String::new(), |trial| trial.evaluation.solution.method.to_string());
-        let (one_fewer, any) = match self.has_fixed_cost {
-            true => ("do with one fewer", "no single entry can do with one fewer"),
-            false => ("do better with one more or fewer", "no single entry does better with one more or fewer"),
+        let one_fewer = if self.has_fixed_cost { "do with one fewer" } else { "do better with one more or fewer" };
+        let others = match (open.is_empty(), close.is_empty()) {
+            (true, true) => format!(", and no single entry can {one_fewer}"),
+            (true, false) => format!(", and no single entry can safely {one_fewer}"),
+            (false, _) => String::new(),
         };
-        let others = if close.is_empty() && open.is_empty() { format!(", and {any}") } else { String::new() };
         notes.push(match (run.is_rough, is_sure) {
             (true, _) => format!("Not confirmed: only the approximation `{method}` judged the roster."),
-            (false, true) => format!("Confirmed by `{method}`: the roster meets the requirements{others}."),
+            (false, true) => format!("Confirmed by `{method}`: the answer meets the requirements{others}."),
             (false, false) => {
                 "Too close to call: a requirement's threshold lies within the simulation's interval.".into()
             }
@@ -136,9 +144,9 @@ impl Search<'_> {
                 entries(&open)
             )));
         }
-        if run.is_rough || !open.is_empty() {
+        if run.is_rough {
             Certainty::Approximate
-        } else if !is_sure || !close.is_empty() {
+        } else if !is_sure || !close.is_empty() || !open.is_empty() {
             Certainty::TooClose
         } else if self.runs.all.iter().any(|run| run.length.is_some()) {
             Certainty::Confirmed

@@ -12,13 +12,13 @@ use crate::study::size::trial::{Refusal, Runner, Trial, effort_for};
 
 /// The seconds of one core that a search may take. They are estimated, so that the answer does not depend on
 /// the machine.
-const BUDGET: f64 = 14.0;
+const BUDGET: f64 = 12.0;
 /// The budget pays for so many of the longest runs,
 const LONGEST_RUNS: f64 = 12.0;
 /// and `auto` takes `exact` if it pays for so many of those.
-const EXACT_RUNS: f64 = 24.0;
-/// A chain whose capacity changes takes about this many times its least cost.
-const SHIFT_COST: f64 = 8.0;
+const EXACT_RUNS: f64 = 16.0;
+/// The least that a chain over a timeline takes, whose cost is hard to foresee.
+const CHAIN_SECONDS: f64 = 0.03;
 /// The seconds that a simulation takes for each arrival and each visit to a node,
 const VISIT_SECONDS: f64 = 1e-7;
 /// and that any evaluation takes for each node and step.
@@ -210,7 +210,7 @@ impl<'a> Runs<'a> {
 }
 
 fn exact_seconds(model: &Model) -> Option<f64> {
-    Some(Solver::exact_cost(model)? * if model.timeline.is_some() { SHIFT_COST } else { 1.0 })
+    Some(Solver::exact_cost(model)?.max(if model.timeline.is_some() { CHAIN_SECONDS } else { 0.0 }))
 }
 
 fn lengths(model: &Model, affordable: f64) -> Vec<u64> {
