@@ -1,5 +1,8 @@
 //! All that the report shows: the model as it is, and how it fares with other pools and other demand.
 
+use rayon::prelude::*;
+
+use super::curve::Curve;
 use super::evaluation::{Compiled, Evaluation, Study};
 use super::family::Family;
 use super::grid::{Axis, Grid};
@@ -7,9 +10,9 @@ use super::load;
 use super::remedy::Remedy;
 use super::size::{SizeRequest, Sizing, size};
 use super::sweep::Sweep;
-use crate::ir::{Arrivals, Count, Model, Source, SystemFigure};
+use crate::ir::{Arrivals, Count, Model, Scheduled, Source, SystemFigure};
 use crate::lower::{ARRIVAL_RATE, Amount, POOL_SIZE, Quantity, SizeDefinition, Value};
-use crate::solve::{Figure, Method, Options, Outcome, Solver, keeps_up};
+use crate::solve::{Figure, Method, Options, Solver, keeps_up};
 use crate::source::{Diagnostic, limits};
 use crate::syntax::Dimension;
 
@@ -35,38 +38,6 @@ pub struct ReportData {
     pub limits: Vec<(f64, Figure)>,
     pub by_size: Curve,
     pub by_demand: Curve,
-}
-
-/// The model along one input. It has no samples where the model has no such input.
-#[derive(Default)]
-pub struct Curve {
-    pub method: Method,
-    pub samples: Vec<CurvePoint>,
-    /// Whether a formula stood in for a simulation that would have taken too long.
-    pub is_rough: bool,
-    /// Why a point, or all of them, could not be evaluated.
-    pub failure: Option<String>,
-}
-
-/// What is kept of an evaluation: nothing that grows with the model.
-pub struct CurvePoint {
-    pub at: f64,
-    system: Vec<Option<Figure>>,
-    pub requirements: Vec<Outcome>,
-}
-
-impl CurvePoint {
-    /// How many requirements are followed along a curve.
-    pub const REQUIREMENTS: usize = 3;
-
-    pub fn new(at: f64, Evaluation { solution, .. }: &Evaluation) -> Self {
-        let system = SystemFigure::ALL.iter().map(|&figure| solution.get(figure)).collect();
-        Self { at, system, requirements: solution.requirements.iter().copied().take(Self::REQUIREMENTS).collect() }
-    }
-
-    pub fn get(&self, figure: SystemFigure) -> Option<Figure> {
-        self.system[figure as usize]
-    }
 }
 
 pub fn report_data(study: Study, compiled: Compiled) -> Result<ReportData, Diagnostic> {
@@ -98,26 +69,52 @@ pub fn report_data(study: Study, compiled: Compiled) -> Result<ReportData, Diagn
     }
     if let Some(rate) = sole_rate(&model) {
         report.by_demand = report.curve(study, ARRIVAL_RATE, points, |count, load| report.rates(rate, count, load));
+    } else if let Some(rate) = load::offered_rate(&model).filter(|&rate| rate > 0.0) {
+        report.by_demand = report.scaled_curve(study, rate, points);
     }
     study.check_interrupted().map(|()| report)
 }
 
 /// The size that the model's own requirements ask for, on a share of the usual effort.
 fn answer(study: Study, model: &Model) -> Option<Sizing> {
-    let is_free = matches!(study.program.pool_sizing(), SizeDefinition::Literal | SizeDefinition::Name(_));
-    if !is_free || model.pools.len() > 1 || model.pool_size().is_none() || model.requirements.is_empty() {
-        return None;
-    }
+    let own = model.pool_size().filter(|_| !model.requirements.is_empty())?;
+    let axes = match study.program.pool_sizing() {
+        SizeDefinition::Literal | SizeDefinition::Name(_) => Vec::new(),
+        // Second pools keep their sizes.
+        SizeDefinition::Several => {
+            let most = (4 * own).clamp(50, limits::COUNT);
+            vec![Axis { name: POOL_SIZE.into(), values: (1..=most).map(Value::count).collect() }]
+        }
+        SizeDefinition::Formula { .. } | SizeDefinition::Unlimited => return None,
+    };
     let options = Options { effort: SIZING_EFFORT * study.options.effort, ..study.options.clone() };
-    size(Study { options: &options, ..study }, &SizeRequest::default()).ok()
+    size(Study { options: &options, ..study }, &SizeRequest { designs: Grid { axes }, ..SizeRequest::default() }).ok()
 }
 
-/// The rate of a model's one stream, if that is constant and customers come one by one.
+/// The rate of a model's one stream, if that is constant and customers of one kind come one by one.
 fn sole_rate(model: &Model) -> Option<f64> {
     match &*model.sources {
-        [Source { arrivals: Arrivals::Stream { rate, batch: Count::Fixed(1), .. }, .. }] => rate.constant(),
+        [Source { arrivals: Arrivals::Stream { rate, batch: Count::Fixed(1), .. }, .. }] if !model.has_classes() => {
+            rate.constant()
+        }
         _ => None,
     }
+}
+
+fn scaled(model: &Model, factor: f64) -> Model {
+    let mut sources = model.sources.to_vec();
+    for source in &mut sources {
+        match &mut source.arrivals {
+            Arrivals::Stream { rate: Scheduled::Constant(rate), gap, .. } => {
+                (*rate, *gap) = (factor * *rate, gap.with_mean(gap.mean() / factor));
+            }
+            Arrivals::Stream { rate: Scheduled::Steps(rates), .. } => {
+                *rates = rates.iter().map(|rate| factor * rate).collect()
+            }
+            Arrivals::Saturated { .. } => {}
+        }
+    }
+    Model { sources: sources.into(), ..model.clone() }
 }
 
 /// About `count` sizes from `least` to `most`, with `own` if it is between them. A `bias` above 1 crowds
@@ -188,6 +185,34 @@ impl ReportData {
         rates.map(|rate| Value::Number(Quantity::of(Amount::Known(rate), Dimension::RATE))).collect()
     }
 
+    /// The model with all its arrival rates scaled together, which add up to `own`. Its params keep their values.
+    fn scaled_curve(&self, study: Study, own: f64, points: usize) -> Curve {
+        let Evaluation { solution, visits, .. } = &self.evaluation;
+        let is_simulated = solution.method == Method::Sim;
+        let (count, load) =
+            if is_simulated { (SIMULATED_POINTS, SIMULATED_LOAD) } else { (points, Self::HIGHEST_LOAD) };
+        let most = (SIMULATED_VISITS / (1.0 + visits.iter().sum::<f64>())) as u64;
+        let customers = Some(study.options.customers.map_or(most, |own| own.min(most)));
+        let solve = |rate: f64| {
+            let compiled = self.evaluation.compiled();
+            let compiled = Compiled { model: scaled(&compiled.model, rate / own), ..compiled };
+            let by = |method| Options { customers, has_fallback: true, ..study.options_for(method, 0) };
+            let first = study.solve(compiled.clone(), None, &by(solution.method));
+            let may_simulate = !is_simulated && matches!(study.options.method, Method::Auto | Method::Exact);
+            (
+                rate,
+                first.or_else(
+                    |error| if may_simulate { study.solve(compiled, None, &by(Method::Sim)) } else { Err(error) },
+                ),
+            )
+        };
+        let rates: Vec<f64> = self.rates(own, count.min(points), load).iter().filter_map(Value::number).collect();
+        let mut curve = Curve::new();
+        let results: Vec<_> = rates.into_par_iter().map(solve).collect();
+        results.into_iter().for_each(|(rate, result)| curve.add(rate, result));
+        curve
+    }
+
     /// `values` gives so many values of the input, at which the load is at most so high.
     fn curve(&self, study: Study, input: &str, points: usize, values: impl Fn(usize, f64) -> Vec<Value>) -> Curve {
         let grid = |values: Vec<Value>| Grid { axes: vec![Axis { name: input.into(), values }] };
@@ -206,7 +231,7 @@ impl ReportData {
         let options = Options { method, ..study.options.clone() };
         match Sweep::plan(Study { options: &options, ..study }, grid.clone()) {
             Ok(sweep) if sweep.method == Method::Sim => {}
-            plan => return sample(Study { options: &options, ..study }, plan),
+            plan => return Curve::of(Study { options: &options, ..study }, plan),
         }
         let customers = SIMULATED_VISITS / (1.0 + visits.iter().sum::<f64>());
         let flow = solution.value(SystemFigure::Throughput).or(solution.value(SystemFigure::MaxArrivalRate));
@@ -221,32 +246,14 @@ impl ReportData {
             let options = Options { method: Method::Refined, ..options };
             return Curve {
                 is_rough: true,
-                ..sample(Study { options: &options, ..study }, Sweep::plan(Study { options: &options, ..study }, grid))
+                ..Curve::of(
+                    Study { options: &options, ..study },
+                    Sweep::plan(Study { options: &options, ..study }, grid),
+                )
             };
         }
         let customers = Some(options.customers.unwrap_or(u64::MAX).min(customers as u64));
         let options = Options { customers, ..study.options_for(Method::Sim, 0) };
-        sample(Study { options: &options, ..study }, Sweep::plan(Study { options: &options, ..study }, sparse))
+        Curve::of(Study { options: &options, ..study }, Sweep::plan(Study { options: &options, ..study }, sparse))
     }
-}
-
-fn sample(study: Study, plan: Result<Sweep, Diagnostic>) -> Curve {
-    let mut curve = Curve { method: Method::ProductForm, ..Curve::default() };
-    let run = plan.and_then(|sweep| {
-        sweep.run(study, 0..sweep.grid.points(), |points| {
-            for point in points {
-                match point.result {
-                    Ok(evaluation) => {
-                        curve.samples.push(CurvePoint::new(point.at[0].value.number().unwrap_or(0.0), &evaluation));
-                        if evaluation.solution.method != Method::ProductForm {
-                            curve.method = evaluation.solution.method;
-                        }
-                    }
-                    Err(error) => drop(curve.failure.get_or_insert(error.message)),
-                }
-            }
-            Ok(())
-        })
-    });
-    Curve { failure: run.err().map(|error| error.message).or(curve.failure), ..curve }
 }

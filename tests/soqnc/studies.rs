@@ -212,3 +212,86 @@ fn the_remedy_for_an_unstable_pool_is_the_size_that_size_finds() {
         folder.run("check model.soqn").exits(0).says(&format!("stable has {fewest} p"));
     }
 }
+
+#[test]
+fn a_sweep_in_chunks_gives_what_one_run_gives() {
+    use soqn::{Format, Method, Options, SweepRequest, Vary};
+
+    let mut options = Options::default();
+    (options.method, options.customers) = (Method::Sim, Some(4000));
+    let request = SweepRequest::new([Vary::new("calls", "1/min,2/min"), Vary::new("agents", "11..13")]);
+    let rows = |chunks: &[std::ops::Range<usize>]| {
+        let rows = chunks.iter().map(|chunk| {
+            let sweep = crate::support::compile(ERLANG).sweep(&request, &options, &()).unwrap();
+            sweep.writer(Format::Csv).add(&sweep.run(chunk.clone(), &()))
+        });
+        rows.collect::<Vec<_>>()
+    };
+    let backwards = rows(&[5..6, 2..5, 0..2]);
+    assert_eq!(backwards.into_iter().rev().collect::<String>(), rows(&[0..6, 6..6]).concat());
+}
+
+#[test]
+fn seek_follows_a_change_of_method() {
+    // By Pollaczek and Khinchine the wait is 5 (1 + cv²). Only the model's own cv of 1 has a product form.
+    let folder = Folder::with_model(
+        "param c = 1; arrivals rate 0.05; pool p size unlimited; node a fcfs mean 10 cv c; route p -> a -> p;",
+    );
+    let point = run(&folder, "seek model.soqn --vary c --target 'nodes.a.wait = 25s'", 0);
+    assert_close(point["at"]["c"].as_f64().unwrap(), 2.0, 0.03);
+}
+
+#[test]
+fn seek_takes_no_point_beside_a_gap() {
+    let folder = Folder::with_model(
+        "param r = 0.03; arrivals rate r; pool p size 3; node a fcfs mean 10 cv 0.5; route p -> a -> p;
+         measure step = if nodes.a.utilization > 0.5 then 10 else 0;",
+    );
+    let line = "seek model.soqn --vary r --target 'step = 5' --method sim --customers 5000";
+    assert_eq!(run(&folder, line, 3)["found"], false);
+}
+
+/// Two classes at one server with priority, which by Cobham's formula wait ρ / (1 − ρ₁) and that over 1 − ρ.
+const PRIORITY: &str = "class rush, bulk; priority rush > bulk; arrivals rush: rate 0.2; arrivals bulk: rate 0.3;
+    pool p size unlimited; node a priority mean 1; route p -> a -> p;";
+
+#[test]
+fn the_studies_take_classes() {
+    let folder = Folder::with_model(PRIORITY);
+    for (method, tolerance) in [("auto", 1e-6), ("sim", 0.05)] {
+        let line = format!(
+            "seek model.soqn --vary arrivals.bulk.rate --target 'classes.rush.nodes.a.wait = 0.875s' --method {method}"
+        );
+        assert_close(run(&folder, &line, 0)["at"]["arrivals.bulk.rate"].as_f64().unwrap(), 0.5, tolerance);
+    }
+    let sweep = run(&folder, "sweep model.soqn --vary arrivals.bulk.rate=0.3,0.9", 0);
+    assert_close(number(&sweep["points"][0]["classes"]["bulk"]["nodes"]["a"]["wait"]), 1.25, 1e-9);
+    assert_eq!(sweep["points"][1]["stable"], false);
+    assert!(folder.run("compare model.soqn").exits(0).stdout.contains("classes.rush.system.response"));
+}
+
+#[test]
+fn the_advice_on_instability_names_the_cause() {
+    for (text, advice) in [
+        (
+            "arrivals rate 0.7; pool p size unlimited; node a fcfs mean 1; node b fcfs mean 1 buffer 0;
+             route p -> a -> b -> p;",
+            "add places to the buffers",
+        ),
+        (
+            "arrivals rate 1; pool p size unlimited; pool lifts size 2 over a; node a delay mean 3; route p -> a -> p;",
+            "the pool `lifts` is offered 150%",
+        ),
+        (
+            "arrivals rate 0.8; pool p size 9; node a fcfs mean 1 mtbf 10 mttr 5; route p -> a -> p;",
+            "`a` is offered 120%",
+        ),
+        (
+            "arrivals rate schedule(1h, [30/h, 90/h, 30/h]); pool p size 4; node a delay mean 6min; route p -> a -> p;",
+            "keep 5.0 p in use",
+        ),
+    ] {
+        let said = Folder::with_model(text).run("eval model.soqn").exits(3).stdout;
+        assert!(said.contains(advice), "{said}");
+    }
+}
