@@ -1,13 +1,13 @@
 //! Searches the lines, and puts together what is reported.
 
-use super::design::Score;
+use super::design::{Design, Score};
 use super::line::Line;
 use super::request::{Certainty, Sizing};
 use super::scan::Scanner;
 use super::search::{Place, Search};
 use super::stable;
 use super::trial::{Purpose, Runner, Trial};
-use crate::ir::{FigurePath, SystemFigure};
+use crate::ir::{Duration, FigureKey, FigurePath, SystemFigure};
 use crate::solve::{Evidence, Message};
 use crate::source::Diagnostic;
 use crate::study::evaluation::{Point, Study};
@@ -60,7 +60,8 @@ pub fn answer(scanner: Scanner, mut lines: Vec<Line>) -> Result<Answer, Diagnost
         let beside = place.position.saturating_sub(1)..(place.position + 2).min(line.slots.len());
         sizing.neighbours = beside.clone().map(|position| show(line, position)).collect();
         sizing.best = Some(sizing.neighbours[place.position - beside.start].clone());
-        sizing.notes.extend(sizing.best.as_ref().and_then(|best| hidden_queue(line, best)));
+        let (_, design) = scanner.compile(line.index, place.position)?;
+        sizing.notes.extend(sizing.best.as_ref().and_then(|best| hidden_queue(&design, best)));
     } else if score != Score::UNSTABLE {
         sizing.neighbours.push(show(line, closest(line)));
     } else if let Some(error) = line.failures.values().next().filter(|_| line.trials.is_empty()) {
@@ -152,9 +153,15 @@ fn point(scanner: Scanner, runner: &mut Runner, line: &Line, position: usize) ->
 }
 
 /// A small pool keeps the nodes' queues short by holding customers outside, where no requirement may be looking.
-fn hidden_queue(line: &Line, best: &Point) -> Option<String> {
-    let evaluation = best.result.as_ref().ok()?;
-    let at_nodes = !line.shapes.is_empty() && line.shapes.keys().all(|key| matches!(key.path, FigurePath::Node(..)));
+fn hidden_queue(design: &Design, best: &Point) -> Option<String> {
+    let (evaluation, figures) = (best.result.as_ref().ok()?, design.figures());
+    let of_node = |time| matches!(time, Duration::NodeWait(_) | Duration::NodeResponse(_));
+    let is_at_node = |key: &FigureKey| match key.path {
+        FigurePath::Quantile(index) => of_node(evaluation.model.quantiles[index].of),
+        FigurePath::Probability(index) => of_node(evaluation.model.probabilities[index].of),
+        path => matches!(path, FigurePath::Node(..)),
+    };
+    let at_nodes = !figures.is_empty() && figures.iter().all(is_at_node);
     let waiting = evaluation.solution.value(SystemFigure::PWait).filter(|&share| at_nodes && share >= 0.1)?;
     let text = format!(
         "{:.0}% of the customers wait for a resource, which no requirement covers; add one such as ",

@@ -33,8 +33,11 @@ impl Decisions {
         let compiled = study.compile(&request.designs.settings(0)).or_else(|_| study.compile(&[]))?;
         let (model, sizing) = (&compiled.model, study.program.pool_sizing());
         let is_alone = model.pools.len() == 1;
-        let own_setting = format!("pools.{}.size", model.pools[0].name);
-        if let Some(&slot) = named(&|name| is_alone && (study.program.is_size(name) || name == own_setting)).first() {
+        let own_setting = model.main_pool().map(|pool| format!("pools.{}.size", model.pools[pool].name));
+        let is_size = |name: &str| own_setting.as_ref().is_some_and(|own| study.program.is_size(name) || name == own);
+        // Of several pools that are varied, none is the obvious one to make small.
+        let sizes_others = !named(&|name| name.starts_with("pools.") && !is_size(name)).is_empty();
+        if let Some(&slot) = named(&is_size).first().filter(|_| !sizes_others) {
             return Ok(Self { is_size: true, ..Self::along(request, slot, Subject::Pool) });
         }
         if let SizeDefinition::Formula { inputs, .. } = sizing {

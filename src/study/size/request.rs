@@ -82,7 +82,7 @@ pub enum Certainty {
     Exact,
     /// Simulation decided every requirement and comparison that it rests on.
     Confirmed,
-    /// It is the likeliest answer, but the noise leaves room for another.
+    /// It is the likeliest answer, but the noise, or the end of the effort, leaves room for another.
     TooClose,
     /// It rests on an approximation, or a design that might be better could not be evaluated.
     Approximate,

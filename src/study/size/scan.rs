@@ -11,7 +11,7 @@ use super::design::{Cost, Design, Score};
 use super::line::{Line, Slot, Verdict};
 use super::request::{SizeRequest, Subject};
 use super::series::Shape;
-use crate::ir::{Capacity, FigureKey, Model};
+use crate::ir::{Capacity, FigureKey, Model, Pool};
 use crate::solve::{Method, Solver};
 use crate::source::{Code, Diagnostic};
 use crate::study::evaluation::{Compiled, Study};
@@ -189,6 +189,10 @@ fn same<T: PartialEq>(a: &Arc<[T]>, b: &Arc<[T]>) -> bool {
     Arc::ptr_eq(a, b) || a == b
 }
 
+fn second_pools(model: &Model) -> impl Iterator<Item = &Pool> {
+    model.pools.iter().filter(|pool| pool.over.is_some())
+}
+
 impl Notes {
     fn enter(&mut self, line: &mut Line, position: usize, Reading { model, slot, load, guess }: Reading) {
         self.loads.extend(load.map(|load| (position, load)));
@@ -205,6 +209,7 @@ impl Notes {
             !same(&last.nodes, &model.nodes)
                 || !same(&last.routing, &model.routing)
                 || !same(&last.sources, &model.sources)
+                || !second_pools(last).eq(second_pools(&model))
         };
         if let Some(last) = self.last.as_ref().filter(|last| is_new(last)) {
             self.changes.push(position);
