@@ -102,7 +102,7 @@ impl Pilot<'_> {
     fn run(&self) -> Result<Dynamics, SolveError> {
         let Self { layout, forecast, options, .. } = *self;
         let streams = Streams::new(options, Purpose::Pilot);
-        let mut simulator = Simulator::new(layout, streams, 0, layout.room(4), Unobserved);
+        let mut simulator = Simulator::new(layout, streams, 0, layout.room(2), Unobserved);
         let population = f64::from(simulator.jobs()) + forecast.population();
         let asked = options.customers.map_or(0.0, |customers| customers as f64 * forecast.events);
         let budget = EFFORT * (plan::cap(options) / layout.event_cost(population)).max(asked);

@@ -9,7 +9,7 @@ use super::layout::parts::Layout;
 use super::pilot::{Course, Dynamics, Pilot};
 use super::setup::Setup;
 use super::stability::load_test::LoadTest;
-use super::stability::throttle::Throttled;
+use super::stability::throttle::{FINEST, Throttled};
 use crate::ir::{FigurePath, Model, SystemFigure, Term};
 use crate::solve::error::{Failure, SolveError};
 use crate::solve::options::{Goal, Monitor, Options};
@@ -99,6 +99,9 @@ impl Simulation<'_> {
         self.enter_limit(Some(limit.figure), solution);
         if is_proven {
             return Ok(Verdict::Load(forecast.load.min(1.0 / limit.figure.value)));
+        }
+        if forecast.variability == 0.0 && (limit.figure.value - 1.0).abs() <= FINEST {
+            return Ok(Verdict::Unknown);
         }
         limit.judge(1.0, solution);
         Ok(Verdict::Load(1.0 / limit.figure.value))

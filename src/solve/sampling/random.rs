@@ -74,8 +74,14 @@ impl Random {
     /// A stream that starts at a random point of the cycle, for one customer, say.
     #[inline]
     pub fn branch(&mut self) -> Self {
-        // The seed goes through SplitMix64, since raw outputs would give related states.
-        Self::new(self.bits())
+        // Raw outputs would give related states, so each half is a wide product with its ends folded together.
+        let bits = self.bits();
+        let fold = |key: u64| {
+            let product = u128::from(bits ^ key) * u128::from(key.rotate_left(32) ^ bits.rotate_left(23) | 1);
+            u128::from(product as u64 ^ (product >> 64) as u64)
+        };
+        let state = fold(0x9e37_79b9_7f4a_7c15) << 64 | fold(0xbf58_476d_1ce4_e5b9);
+        Self { generator: Xoroshiro128PlusPlus::from_seed(state.to_le_bytes()) }
     }
 
     #[inline(always)]

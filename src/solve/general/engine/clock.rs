@@ -134,7 +134,7 @@ impl<O: Observer> Simulator<'_, O> {
             sums.add(ClaimSum::Throughput, std::mem::take(&mut claim.grants));
             sums.add(ClaimSum::Held, claim.held.take_area(cut));
             sums.add(ClaimSum::Queue, claim.waiting.take_area(cut));
-            sums.add(ClaimSum::Queued, claim.waiting.take_occupied(cut));
+            sums.add(ClaimSum::Queued, claim.queued.take_occupied(cut));
         }
         for (row, pool) in self.pools.iter_mut().enumerate().filter(|&(row, _)| layout.pools[row].role != Role::Open) {
             let capacity = f64::from(pool.size) * passed + pool.excess.take_area(cut);
@@ -160,7 +160,7 @@ impl<O: Observer> Simulator<'_, O> {
                 let mut sums = index.stops.row(tally, step, row);
                 sums.add(StopSum::Throughput, std::mem::take(&mut cell.services));
                 sums.add(StopSum::Population, present);
-                sums.add(StopSum::Occupied, cell.present.take_occupied(cut));
+                sums.add(StopSum::Occupied, cell.occupied.take_occupied(cut));
                 sums.add(StopSum::Queue, waiting);
                 sums.add(StopSum::Working, occupying - blocked - down);
                 sums.add(StopSum::Blocked, blocked);

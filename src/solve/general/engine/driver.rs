@@ -41,7 +41,14 @@ impl<O: Observer> Simulator<'_, O> {
     #[inline(never)]
     fn take_events(&mut self) -> bool {
         let has_ties = self.layout.has_ties;
+        let is_plain = self.layout.is_plain && !O::ACTIVE;
         while self.work < self.pause {
+            if is_plain && self.ties.is_empty() && !self.clock.is_past_horizon {
+                self.take_plain_events();
+                if self.work >= self.pause {
+                    break;
+                }
+            }
             let timer = if has_ties { self.first_of_ties() } else { self.events.first() };
             let time = self.events.get(timer).time;
             if time > self.clock_limit {

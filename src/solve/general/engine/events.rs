@@ -9,7 +9,7 @@
 
 pub const NEVER: f64 = f64::INFINITY;
 
-/// The top of the tree has a fixed size, so that it is replayed without a loop.
+/// The top of the tree has a fixed size, so that its four levels are replayed without a loop.
 const LEAST_LEAVES: usize = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -119,14 +119,17 @@ impl EventList {
             play(&mut self.keys, at);
             at /= 2;
         }
-        let top = &mut self.keys[..2 * LEAST_LEAVES];
-        for level in 0..LEAST_LEAVES.ilog2() {
-            play(top, at >> level);
-        }
+        let top = self.keys.first_chunk_mut::<{ 2 * LEAST_LEAVES }>().expect("the tree has its top");
+        let at = at % (2 * LEAST_LEAVES);
+        play(top, at);
+        play(top, at >> 1);
+        play(top, at >> 2);
+        play(top, at >> 3);
         top[1] = winner;
     }
 
     /// Whether another event may lie within `instant` of the first.
+    #[inline]
     pub fn has_ties(&self, instant: f64) -> bool {
         let (mut at, mut second) = (self.leaves() + self.first() as usize, u64::MAX);
         while at > 1 {

@@ -3,8 +3,6 @@
 //! The integral of a count is the sum of the times at which it fell less those at which it rose, so a change
 //! costs one addition and needs no memory of the change before.
 
-use std::hint::select_unpredictable;
-
 /// A count and its integral.
 #[derive(Clone, Copy, Default)]
 pub struct Level {
@@ -12,11 +10,10 @@ pub struct Level {
     area: f64,
 }
 
-/// A count, its integral, and the time for which it was above 0.
+/// A count, and the time for which it was above 0.
 #[derive(Clone, Copy, Default)]
 pub struct Occupancy {
     pub count: u32,
-    area: f64,
     occupied: f64,
 }
 
@@ -63,25 +60,18 @@ impl Occupancy {
     pub fn rise(&mut self, now: f64) {
         self.occupied -= self.if_empty(now);
         self.count += 1;
-        self.area -= now;
     }
 
     #[inline(always)]
     pub fn fall(&mut self, now: f64) {
         self.count -= 1;
-        self.area += now;
         self.occupied += self.if_empty(now);
     }
 
-    /// Selects among integers, since a choice of floats is compiled to a branch, and this one is unpredictable.
+    /// Looks a factor up, since a choice of floats is compiled to a branch, and this one is unpredictable.
     #[inline(always)]
     fn if_empty(&self, now: f64) -> f64 {
-        f64::from_bits(select_unpredictable(self.count == 0, now.to_bits(), 0))
-    }
-
-    /// The integral since the last cut.
-    pub fn take_area(&mut self, cut: Cut) -> f64 {
-        cut.take(&mut self.area, self.count)
+        now * [0.0, 1.0][usize::from(self.count == 0)]
     }
 
     /// The time above 0 since the last cut.

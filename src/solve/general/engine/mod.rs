@@ -1,7 +1,7 @@
 //! One replication: its state, and what each kind of event does to it.
 //!
 //! [`state`] holds the data and [`driver`] takes the events in order. A customer's way is chosen in [`moves`],
-//! and its stays are in [`pools`], [`stations`] and [`forks`].
+//! and its stays are in [`pools`], [`stations`] and [`forks`]. The commonest models have a faster loop in [`plain`].
 
 mod arrivals;
 mod census;
@@ -15,6 +15,7 @@ mod halt;
 mod jobs;
 mod levels;
 mod moves;
+mod plain;
 mod pools;
 mod queues;
 mod records;

@@ -46,7 +46,9 @@ impl<O: Observer> Simulator<'_, O> {
         self.extras[id as usize].pool = index;
         state.waiting += 1;
         self.links.push_back(&mut state.queue, if pool.priority { layout.classes[class].rank } else { 0 }, id);
-        self.claims[claim].waiting.rise(self.now);
+        let claim = &mut self.claims[claim];
+        claim.waiting.rise(self.now);
+        claim.queued.rise(self.now);
         if pool.role != Role::Second {
             self.outside.rise(self.now);
         }
@@ -59,7 +61,9 @@ impl<O: Observer> Simulator<'_, O> {
         let (pool, job) = (&self.layout.pools[index as usize], &mut self.jobs[id as usize]);
         job.phase = Phase::Moving;
         self.pools[index as usize].waiting -= 1;
-        self.claims[pool.first_claim as usize + usize::from(job.origin)].waiting.fall(self.now);
+        let claim = &mut self.claims[pool.first_claim as usize + usize::from(job.origin)];
+        claim.waiting.fall(self.now);
+        claim.queued.fall(self.now);
         if pool.role != Role::Second {
             self.outside.fall(self.now);
         }

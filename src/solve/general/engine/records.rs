@@ -3,10 +3,11 @@
 use super::state::Simulator;
 use crate::ir::{ClassId, Until};
 use crate::solve::general::layout::controls::{Channel, Draws};
-use crate::solve::general::layout::parts::{NONE, Role};
+use crate::solve::general::layout::parts::{Layout, NONE, Role};
 use crate::solve::general::layout::probes::Probe;
 use crate::solve::general::layout::sums::{ClassSum, PassageSum, ThresholdSum};
 use crate::solve::general::visit::{Observer, Site, Visit, VisitOutcome};
+use crate::solve::sampling::tally::Tally;
 
 impl<O: Observer> Simulator<'_, O> {
     /// Enters the times of a customer that has finished.
@@ -72,33 +73,15 @@ impl<O: Observer> Simulator<'_, O> {
         }
     }
 
-    /// Counts a time towards its probabilities and quantiles.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn record_time(&mut self, probe: &Probe, class: usize, step: u16, time: f64) {
-        let layout = self.layout;
-        for threshold in &probe.thresholds {
-            let row = threshold.probability * layout.extent.classes + class;
-            let within = f64::from(time <= threshold.bound);
-            layout.sums.thresholds.row(&mut self.tally.sums, step, row).add(ThresholdSum::Within, within);
-        }
-        let step = usize::from(step);
-        let Some(first) = probe.histograms.filter(|_| step < layout.extent.steps) else { return };
-        for (class, step) in [(None, None), (Some(class), None), (None, Some(step)), (Some(class), Some(step))] {
-            if let Some(position) = layout.probes.scopes.position(class, step) {
-                self.tally.histograms[first + position].add(time, layout.probes.instant);
-            }
-        }
+        record_time(self.layout, &mut self.tally, probe, class, step, time);
     }
 
     /// Adds the surplus of a draw to its control variates. `here` is the number at the node that it is for.
     #[inline(always)]
     pub(super) fn note_draw(&mut self, channel: Channel, draw: f64, here: u32) {
-        if let Some(index) = channel.index {
-            let surplus = (draw - channel.mean) * channel.scale;
-            let weights = [1, self.present, self.outside.count, here].map(|weight| f64::from(weight as i32));
-            let sums = &mut self.surpluses[usize::from(index) % self.surpluses.len()];
-            sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += surplus * weight);
-        }
+        self.surpluses.note(channel, draw, [self.present, self.outside.count, here]);
     }
 
     /// Copies the control variates into the tally: the surpluses, then the levels that they drive. Weights that
@@ -112,7 +95,7 @@ impl<O: Observer> Simulator<'_, O> {
         }
         let is_open = !layout.streams.is_empty();
         let may_wait = layout.pools.iter().any(|pool| pool.role == Role::SemiOpen && pool.backlog > 0);
-        for (draws, sums) in layout.controls.channels.iter().zip(&self.surpluses) {
+        for (draws, sums) in layout.controls.channels.iter().zip(&self.surpluses.0) {
             let varies = [true, is_open, may_wait, matches!(draws, Draws::Queue(_))];
             controls.extend(sums.iter().zip(varies).filter(|&(_, varies)| varies).map(|(sum, _)| sum));
         }
@@ -141,5 +124,22 @@ impl<O: Observer> Simulator<'_, O> {
             leave,
             outcome,
         });
+    }
+}
+
+/// Counts a time towards its probabilities and quantiles.
+#[inline(never)]
+pub(super) fn record_time(layout: &Layout, tally: &mut Tally, probe: &Probe, class: usize, step: u16, time: f64) {
+    for threshold in &probe.thresholds {
+        let row = threshold.probability * layout.extent.classes + class;
+        let within = f64::from(time <= threshold.bound);
+        layout.sums.thresholds.row(&mut tally.sums, step, row).add(ThresholdSum::Within, within);
+    }
+    let step = usize::from(step);
+    let Some(first) = probe.histograms.filter(|_| step < layout.extent.steps) else { return };
+    for (class, step) in [(None, None), (Some(class), None), (None, Some(step)), (Some(class), Some(step))] {
+        if let Some(position) = layout.probes.scopes.position(class, step) {
+            tally.histograms[first + position].add(time, layout.probes.instant);
+        }
     }
 }

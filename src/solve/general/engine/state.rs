@@ -10,7 +10,7 @@ use super::levels::{Level, Occupancy};
 use super::queues::{Links, Queue};
 use super::shortest::Ranking;
 use crate::ir::Discipline;
-use crate::solve::general::layout::controls::{CHANNELS, WEIGHTS};
+use crate::solve::general::layout::controls::Surpluses;
 use crate::solve::general::layout::parts::{self, Hop, Layout, NONE, Role};
 use crate::solve::general::visit::Observer;
 use crate::solve::sampling::random::Random;
@@ -66,7 +66,7 @@ pub struct Simulator<'a, O> {
     pub(super) cases: u64,
     pub(super) cycles_ended: u64,
     pub(super) pending: Pending,
-    pub(super) surpluses: [[f64; WEIGHTS]; CHANNELS],
+    pub(super) surpluses: Surpluses,
 
     /// Events so far, with other work counted as the events that it is worth.
     pub(super) work: u64,
@@ -143,7 +143,8 @@ pub struct PoolState {
 #[derive(Clone, Default)]
 pub struct Claim {
     pub held: Level,
-    pub waiting: Occupancy,
+    pub waiting: Level,
+    pub queued: Occupancy,
     pub grants: f64,
 }
 
@@ -196,7 +197,9 @@ pub struct Sharing {
 /// A node, as one class uses it.
 #[derive(Clone, Default)]
 pub struct Cell {
-    pub present: Occupancy,
+    pub present: Level,
+    /// Not kept at a plain stop.
+    pub occupied: Occupancy,
     pub waiting: Level,
     pub services: f64,
     /// At a processor-sharing node this and `sharing` are integrated over [`Sharing::served`], not over time.

@@ -37,6 +37,7 @@ impl<O: Observer> Simulator<'_, O> {
         self.cells[index as usize].present.rise(now);
         self.stations[node].present.rise(now);
         if RICH {
+            self.cells[index as usize].occupied.rise(now);
             let plan = &self.layout.nodes[node];
             plan.watchers.iter().for_each(|watcher| self.rankings[watcher.dispatch as usize].add(watcher.target));
             if plan.discipline == Discipline::Ps {
@@ -259,6 +260,10 @@ impl<O: Observer> Simulator<'_, O> {
         self.cells[stop].present.fall(self.now);
         self.stations[node].present.fall(self.now);
         if RICH {
+            // A job leaves a plain stop this way too, if it does more than move on.
+            if !self.layout.stops[stop].is_plain {
+                self.cells[stop].occupied.fall(self.now);
+            }
             let plan = &self.layout.nodes[node];
             plan.watchers.iter().for_each(|watcher| self.rankings[watcher.dispatch as usize].remove(watcher.target));
             if plan.speeds.is_some() && plan.discipline != Discipline::Ps {

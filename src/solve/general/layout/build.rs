@@ -1,7 +1,7 @@
 //! Makes the layout. Every struct of the model is taken apart without `..`, so that a new field does not
 //! compile until the engine has dealt with it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::controls::{Controls, Draws};
 use super::parts::{
@@ -12,8 +12,8 @@ use super::probes::{HistogramScopes, Probes};
 use super::routes::{Targets, routes};
 use super::sums::{Extent, SumIndex};
 use crate::ir::{
-    self, Arrivals, Buffer, Capacity, ClassId, Count, Discipline, Distribution, Duration, Model, NodeId, Passage,
-    Place, PoolId, Scheduled, Timeline, WhenFull,
+    self, Arrivals, Buffer, Capacity, ClassId, Count, Discipline, Distribution, Duration, FigureKey, FigurePath, Model,
+    NodeFigure, NodeId, Passage, Place, Policy, PoolId, Scheduled, Term, Timeline, WhenFull,
 };
 use crate::solve::error::SolveError;
 use crate::solve::sampling::alias::AliasTables;
@@ -98,12 +98,18 @@ impl Layout {
                 path.iter().for_each(|&node| nodes[node as usize].watchers.push(Watcher { dispatch, target }));
             }
         }
+        let idle = |term: &Term| match term {
+            Term::Figure(FigureKey { path: FigurePath::Node(node, NodeFigure::PIdle), scope: _ }) => Some(*node),
+            _ => None,
+        };
+        let idle_by_class: FxHashSet<usize> = terms.iter().filter(|_| model.has_classes()).filter_map(idle).collect();
         let second_pools = pools.iter().filter(|pool| pool.role == Role::Second).count();
         for (index, node) in nodes.iter_mut().enumerate() {
             node.wait_probe = probes.of(Duration::NodeWait(NodeId(index))).cloned();
             node.response_probe = probes.of(Duration::NodeResponse(NodeId(index))).cloned();
             let stops = &mut stops[node.stops.clone()];
-            let is_plain = is_plain(node) && stops.iter().all(|stop| stop.patience.is_none());
+            let is_plain =
+                is_plain(node) && !idle_by_class.contains(&index) && stops.iter().all(|stop| stop.patience.is_none());
             for stop in stops {
                 stop.is_guarded = node.buffer.is_some() || second_pools > 0;
                 stop.is_plain = is_plain;
@@ -122,10 +128,20 @@ impl Layout {
             stops: stops.len(),
             nodes: nodes.len(),
         };
+        let is_plain = stops.iter().all(|stop| stop.is_plain && !stop.is_guarded)
+            && nodes.iter().all(|node| node.servers.constant().is_some())
+            && pools.iter().all(|pool| matches!(pool.role, Role::Open | Role::SemiOpen) && pool.probe.is_none())
+            && streams.iter().all(|stream| stream.batch.table.is_none() && stream.batch.mean == 1.0)
+            && model
+                .routing
+                .iter()
+                .all(|table| table.policy == Policy::Random && !matches!(table.from, Place::Junction(_)));
         Ok(Self {
             model: model.clone(),
+            is_plain,
             scheduled_pools: scheduled(pools.iter().map(|pool| &pool.size)),
             scheduled_nodes: scheduled(nodes.iter().map(|node| &node.servers)),
+            has_backlog: pools.iter().any(|pool| pool.backlog != UNLIMITED),
             has_buffers: nodes.iter().any(|node| node.buffer.is_some()),
             has_second_pools: second_pools > 0,
             may_deadlock: second_pools > 0 || nodes.iter().any(may_hold_for_ever) || pools.iter().any(is_always_empty),
@@ -149,7 +165,7 @@ impl Layout {
 
 fn class(class: &ir::Class) -> Class {
     let ir::Class { name: _, rank } = class;
-    Class { pool: NONE, entry: NONE, rank: *rank as u32 }
+    Class { pool: NONE, entry: NONE, is_counted: false, rank: *rank as u32 }
 }
 
 fn is_plain(node: &Node) -> bool {
@@ -283,7 +299,8 @@ impl Builder<'_> {
             for &class in arriving {
                 // A class of a chain has no table at the pool if no cycle ever ends in it.
                 let entry = self.model.table_index(Place::Pool(pool), class).map_or(NONE, |table| table as u32);
-                classes[class] = Class { pool: pool.0 as u32, entry, ..classes[class] };
+                classes[class] =
+                    Class { pool: pool.0 as u32, entry, is_counted: pools[pool].role != Role::Open, ..classes[class] };
             }
         }
         streams
@@ -337,7 +354,8 @@ impl Builder<'_> {
         }
 
         let first = stops.len();
-        for class in tables.iter().map(|table| table.class) {
+        for table in tables {
+            let class = table.class;
             let service = service.get(class).expect("a class has a time at every node that it reaches");
             let patience = patience.as_ref().and_then(|patience| patience.get(class));
             stops.push(Stop {
@@ -346,6 +364,7 @@ impl Builder<'_> {
                 node: id.0 as u32,
                 lane: ranks.partition_point(|&other| other < rank(class)) as u32,
                 exit: (self.targets.first_stop + stops.len()) as u32,
+                next: table.certain_route().map(|route| self.targets.hop(route.to, route.class)),
                 class,
                 is_guarded: false,
                 is_plain: false,

@@ -8,8 +8,8 @@ use crate::ir::Distribution;
 
 const STREAM_CHANNELS: usize = 3;
 const QUEUE_CHANNELS: usize = 6;
-pub const CHANNELS: usize = 16;
-pub const WEIGHTS: usize = 4;
+const CHANNELS: usize = 16;
+const WEIGHTS: usize = 4;
 
 /// What a channel takes.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,6 +37,23 @@ pub struct Controls {
     /// The first few queues, whose lengths are controls too.
     pub queues: Vec<u32>,
     pub routes: Channel,
+}
+
+/// The weighted surpluses of one replication, by channel.
+#[derive(Default)]
+pub struct Surpluses(pub [[f64; WEIGHTS]; CHANNELS]);
+
+impl Surpluses {
+    /// `levels` are the weights after the first.
+    #[inline(always)]
+    pub fn note(&mut self, channel: Channel, draw: f64, levels: [u32; WEIGHTS - 1]) {
+        if let Some(index) = channel.index {
+            let surplus = (draw - channel.mean) * channel.scale;
+            let sums = &mut self.0[usize::from(index) % CHANNELS];
+            let weighted = |sum: usize| sums[sum] + surplus * f64::from(levels[sum - 1] as i32);
+            *sums = [sums[0] + surplus, weighted(1), weighted(2), weighted(3)];
+        }
+    }
 }
 
 impl Channel {

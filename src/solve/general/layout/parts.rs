@@ -42,6 +42,9 @@ pub struct Layout {
     pub sums: SumIndex,
     pub probes: Probes,
     pub controls: Controls,
+    /// Whether the engine's faster loop covers it.
+    pub is_plain: bool,
+    pub has_backlog: bool,
     pub has_buffers: bool,
     pub has_second_pools: bool,
     /// Whether customers can come to wait for what a waiting customer holds, or for what never comes.
@@ -56,6 +59,8 @@ pub struct Class {
     /// The pool that it arrives at, and its exit from there. Both are [`NONE`] if it does not arrive.
     pub pool: u32,
     pub entry: u32,
+    /// Whether that pool is finite.
+    pub is_counted: bool,
     pub rank: u32,
 }
 
@@ -139,6 +144,8 @@ pub struct Stop {
     pub node: u32,
     pub lane: u32,
     pub exit: u32,
+    /// The exit's hop, if it has only one.
+    pub next: Option<Hop>,
     pub class: ClassId,
     /// Whether a customer needs room or resources to get in, or may have resources to give back.
     pub is_guarded: bool,

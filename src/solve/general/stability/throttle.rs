@@ -38,6 +38,10 @@ const MOST_DRIFT: f64 = 0.2;
 const HIGHEST_FACTOR: f64 = 1e3;
 /// A lower limit is as precise as this one has to be.
 const SMALL_LIMIT: f64 = 0.1;
+/// A limit below this is as good as none.
+const STARVED: f64 = 1e-4;
+/// No limit is measured more finely than this share, which only a model without chance reaches.
+pub const FINEST: f64 = 1e-5;
 
 /// How hard the arrivals push.
 #[derive(Clone, Copy)]
@@ -107,6 +111,14 @@ impl Throttled<'_> {
                 work *= 3.0;
                 continue;
             }
+            let customers = mean(|stretch| stretch.departed);
+            // Closed classes can starve the streams, however slowly those come.
+            if value + noise < STARVED && mean(|stretch| stretch.level) > 1.0 && forecast.load < 1.0 {
+                return Ok(Some(Limit {
+                    figure: simulated(value, noise.max(STARVED)),
+                    simulation: self.simulation(customers, true),
+                }));
+            }
             factor = value.max(factor / HIGHEST_FACTOR);
             if mean(|stretch| stretch.level) < 0.5 {
                 previous = None;
@@ -114,11 +126,12 @@ impl Throttled<'_> {
             }
             let mut growth = 3.0;
             if let Some(previous) = previous.replace(value) {
-                let figure = simulated(value, noise + f64::abs(value - previous));
+                // The error halves with each stage only once the backlog is ample, so a clear change counts twice.
+                let change = f64::abs(value - previous);
+                let figure = simulated(value, noise + change + (change - 2.0 * noise).max(0.0));
                 let lack = shortfall(Figure { value: value.max(SMALL_LIMIT), ..figure }, Some(1.0), options);
-                let customers = mean(|stretch| stretch.departed);
                 limit = Some(Limit { figure, simulation: self.simulation(customers, lack <= 1.0) });
-                if lack <= 1.0 {
+                if lack <= 1.0 || figure.half_width.is_some_and(|width| width < FINEST * value) {
                     break;
                 }
                 let affordable = (budget - spent) / (1.6 * work * REPLICATIONS as f64);
@@ -140,7 +153,8 @@ impl Throttled<'_> {
         LEAST_BACKLOG * forecast.variability.max(1.0).sqrt()
             + BACKLOG_PER_QUEUE * queues.len() as f64
             + 2.0 * speeds.max().unwrap_or(0) as f64
-            + factor * (2.0 * forecast.population() + forecast.rate * (cycle + forecast.longest))
+            + factor
+                * (2.0 * forecast.population() + forecast.rate * (cycle + forecast.longest * forecast.bottleneck_share))
     }
 
     /// Runs for so many events, and under a schedule to the end of a cycle.
