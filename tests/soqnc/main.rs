@@ -12,6 +12,7 @@ mod editors;
 mod figures;
 mod fit;
 mod formatter;
+mod general;
 mod jmt;
 mod language;
 mod library;
@@ -29,5 +30,6 @@ mod staffed;
 mod studies;
 mod support;
 mod surroundings;
+mod trace;
 #[cfg(feature = "watch")]
 mod watch;
