@@ -54,7 +54,7 @@ mod syntax;
 mod watch;
 
 pub use api::*;
-/// The entry point of the `soqnc` binary, and no part of the library's interface.
+/// The entry points of the `soqnc` command, and no part of the library's interface.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main as run_command_line;
+pub use cli::{main as run_command_line, run as run_command};

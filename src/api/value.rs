@@ -22,7 +22,7 @@ pub enum Value {
     Bool(bool),
     /// Text, such as the name of a file.
     Text(String),
-    /// Values of one kind.
+    /// Values of one kind. For a `timing` param, a list of numbers is [`Self::Times`].
     List(Vec<Value>),
     /// Measured times in seconds, to be drawn from as `empirical` does.
     Times(Vec<f64>),
@@ -76,6 +76,9 @@ impl Value {
             })),
             Self::Bool(truth) => Ok(lower::Value::Bool(Amount::Known(f64::from(*truth)))),
             Self::Text(text) => Ok(lower::Value::Text(text[..].into(), Program::MAIN)),
+            Self::List(entries) if let (Some(lower::Value::Timing(_)), Some(times)) = (like, seconds(entries)) => {
+                measured(&times)
+            }
             Self::List(entries) if depth == 0 || entries.len() > limits::COUNT => {
                 let most = wording::grouped(limits::COUNT);
                 let help = format!("a list has at most {most} entries, and lists nest {} deep", limits::NESTING);
@@ -89,6 +92,11 @@ impl Value {
             Self::Times(times) => measured(times),
         }
     }
+}
+
+/// The entries of a list, if all are numbers.
+fn seconds(entries: &[Value]) -> Option<Vec<f64>> {
+    entries.iter().map(|entry| if let Value::Number(number) = entry { Some(*number) } else { None }).collect()
 }
 
 fn measured(times: &[f64]) -> Result<lower::Value, Error> {

@@ -29,7 +29,7 @@ pub struct ModelArgs {
 #[derive(clap::Args)]
 pub struct MethodArgs {
     /// How to solve the model
-    #[arg(long, default_value = "auto", value_parser = one_of([Method::Auto, Method::Lc, Method::Refined, Method::Exact, Method::Sim]))]
+    #[arg(long, default_value = "auto", value_parser = one_of([Method::Auto, Method::ProductForm, Method::Lc, Method::Refined, Method::Exact, Method::Sim]))]
     method: Method,
     #[command(flatten)]
     simulation: SimulationArgs,

@@ -28,6 +28,7 @@ mod trace;
 #[cfg(feature = "watch")]
 mod watch;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -124,7 +125,13 @@ enum Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let Cli { command, global } = Cli::parse();
+    ExitCode::from(run(std::env::args_os().collect()))
+}
+
+/// Runs a command line, whose first word is the program's name, and gives the exit code. It takes the process over:
+/// it catches Ctrl-C, and exits at once on a usage error.
+pub fn run(words: Vec<OsString>) -> u8 {
+    let Cli { command, global } = Cli::parse_from(words);
     let session = &Session::new(global);
     // These may do a little solving, which is not worth a thread.
     if matches!(command, Command::Check(_) | Command::Graph(_) | Command::Import(_) | Command::Export(_)) {
@@ -153,5 +160,5 @@ pub fn main() -> ExitCode {
         Command::Completions(args) => manual::completions::<Cli>(args, session),
         Command::Man => manual::man::<Cli>(session),
     };
-    ExitCode::from(outcome.err().unwrap_or(Exit::Done) as u8)
+    outcome.err().unwrap_or(Exit::Done) as u8
 }
