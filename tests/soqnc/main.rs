@@ -4,6 +4,7 @@ mod accuracy;
 mod api;
 mod architecture;
 mod chains;
+mod classes;
 mod closed_forms;
 mod commands;
 mod diagnostics;
