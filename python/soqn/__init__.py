@@ -11,6 +11,7 @@ Times are in seconds and rates are per second, in every result.
 """
 
 from ._errors import Diagnostic, Label, ModelError, ModelWarning, RequestError
+from ._fit import Fit, fit
 from ._magic import load_ipython_extension, register_if_in_ipython
 from ._model import Model, Param
 from ._native import VERSION
@@ -26,6 +27,7 @@ __all__ = [
     "Diagnostic",
     "Document",
     "Figure",
+    "Fit",
     "Found",
     "Label",
     "Model",
@@ -40,6 +42,7 @@ __all__ = [
     "example",
     "examples",
     "explain",
+    "fit",
     "fmt",
     "import_jmt",
     "load",

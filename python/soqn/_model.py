@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame
     from typing_extensions import Unpack
 
+#: A trace is held in memory, several times over on its way to a DataFrame.
+MOST_TRACE_BYTES = 500_000_000
+
 
 @dataclass(frozen=True)
 class Param:
@@ -210,6 +213,35 @@ class Model:
         else:
             size = None if chunk is None else whole("chunk", chunk, 1, 10**15)
             text = _chunks.run_on(executor, sweep, (self, inputs, figures), how, size)
+        return _frames.from_csv(text) if format is None else text
+
+    @overload
+    def trace(
+        self, customers: float | None = ..., *, seed: int = ..., format: None = ..., progress: bool = ...
+    ) -> DataFrame: ...
+
+    @overload
+    def trace(
+        self, customers: float | None = ..., *, seed: int = ..., format: Literal["csv"], progress: bool = ...
+    ) -> str: ...
+
+    def trace(
+        self, customers: float | None = None, *, seed: int = 1, format: str | None = None, progress: bool = True
+    ) -> DataFrame | str:
+        """Simulate one run from empty, and give a row for each visit, with times in seconds.
+
+        By default 1,000 customers arrive, or all who come before the horizon. The result is a DataFrame, or with
+        `format` the command's text.
+        """
+        if format is None:
+            _frames.import_pandas()
+        elif format != "csv":
+            raise ValueError(f'format must be "csv" or None, not {format!r}')
+        how = options_from({"customers": customers, "seed": seed, "progress": progress})
+        text = self._native.trace(MOST_TRACE_BYTES, how)
+        if text is None:
+            advice = "ask for fewer customers, or send `soqnc trace` to a file"
+            raise ValueError(f"the trace has over {MOST_TRACE_BYTES:,} bytes: {advice}")
         return _frames.from_csv(text) if format is None else text
 
     def report(

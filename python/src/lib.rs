@@ -3,6 +3,7 @@
 
 mod error;
 mod evaluation;
+mod fit;
 mod model;
 mod options;
 mod sweep;
@@ -14,6 +15,8 @@ mod work;
 mod _native {
     #[pymodule_export]
     use crate::evaluation::Evaluation;
+    #[pymodule_export]
+    use crate::fit::{fit, fit_seconds};
     #[pymodule_export]
     use crate::model::Model;
     #[pymodule_export]

@@ -1,5 +1,6 @@
 //! A compiled model, and the studies that it runs.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 use soqn::{
     CachedFile, FileCache, GraphFormat, GraphRequest, JmtFormat, Objective, ReportRequest, SeekRequest, SizeRequest,
-    SweepRequest, Value,
+    SweepRequest, TraceRequest, Value,
 };
 
 use crate::error::{Findings, document, findings};
@@ -161,6 +162,20 @@ impl Model {
         request.show = show;
         let sweep = runner.run(py, |monitor| self.model.sweep(&request, &options, monitor))?;
         Ok(Sweep { sweep, runner })
+    }
+
+    /// The CSV, unless it is longer than `most_bytes`.
+    fn trace(&self, py: Python<'_>, most_bytes: usize, options: &Bound<'_, PyAny>) -> PyResult<Option<String>> {
+        let (options, runner) = options::read(options)?;
+        let (mut request, mut csv) = (TraceRequest::default(), String::new());
+        (request.customers, request.seed) = (options.customers, options.seed);
+        runner.run(py, |monitor| {
+            self.model.trace_csv(&request, monitor, |rows| {
+                csv.push_str(rows);
+                if csv.len() > most_bytes { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            })
+        })?;
+        Ok((csv.len() <= most_bytes).then_some(csv))
     }
 
     fn report(&self, py: Python<'_>, require: Vec<String>, options: &Bound<'_, PyAny>) -> PyResult<String> {

@@ -32,7 +32,8 @@ fn as_flag(name: &str, value: Option<&str>) -> String {
 }
 
 fn as_keyword(name: &str, value: Option<&str>) -> String {
-    let name = name.replace('-', "_");
+    // Python has these two words for itself.
+    let name = if matches!(name, "from" | "class") { format!("{name}_") } else { name.replace('-', "_") };
     match value {
         None => name,
         Some(number) if number.parse::<f64>().is_ok_and(f64::is_finite) => format!("{name}={number}"),

@@ -7,6 +7,8 @@ mod mutation;
 mod studies;
 mod systems;
 
+use std::time::{Duration, Instant};
+
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -17,13 +19,21 @@ use self::mutation::mutated;
 use self::studies::Reached;
 use crate::source::stdlib;
 
+/// Cases that take longer are shown under `--nocapture`, as they may hide a loop that cannot be cancelled.
+const SLOW: Duration = Duration::from_secs(10);
+
 /// Runs `usual` cases unless told otherwise, and gives what they reached.
 fn fuzz(usual: u64, make: impl Fn(&mut Random) -> String + Sync) -> Vec<Reached> {
     let cases = std::env::var("SOQNC_FUZZ_CASES").map_or(usual, |cases| cases.parse().unwrap());
     let outcome = |seed: u64| {
         let text = make(&mut Random::seed_from_u64(seed));
         let exercise = || if compiler::exercise(&text) { studies::exercise(&text, seed) } else { Vec::new() };
-        std::panic::catch_unwind(exercise).map_err(|_| format!("seed {seed} fails on:\n{text}\n"))
+        let start = Instant::now();
+        let reached = std::panic::catch_unwind(exercise).map_err(|_| format!("seed {seed} fails on:\n{text}\n"));
+        if start.elapsed() > SLOW {
+            eprintln!("seed {seed} took {:.0?} on:\n{text}\n", start.elapsed());
+        }
+        reached
     };
     let outcomes: Vec<_> = (0..cases).into_par_iter().map(outcome).collect();
     let failures: String = outcomes.iter().filter_map(|outcome| outcome.clone().err()).collect();

@@ -51,7 +51,7 @@ pub fn exercise(text: &str, seed: u64) -> Vec<Reached> {
     let model = Model::from_source(text).expect("it compiled a moment ago");
     let options = |method| Options { method, seed, customers: Some(500), effort: 1e-3, ..Options::default() };
     let mut reached = Vec::new();
-    for method in [Method::Lc, Method::Refined, Method::Exact, Method::Sim] {
+    for method in [Method::Lc, Method::Refined, Method::ProductForm, Method::Exact, Method::Sim] {
         match model.evaluate_monitored(&options(method), &Impatient::default()) {
             Ok(evaluation) => reached.push(check(&evaluation)),
             Err(error) => assert_sound(&error.to_string()),
@@ -74,7 +74,7 @@ fn study(model: &Model, seed: u64, options: &Options) -> (Reached, Result<String
             (Reached::Size, model.size(&request, options, monitor).map(|sizing| sizing.render(format)))
         }
         1 => {
-            let request = SeekRequest::new("k", "system.response", "5s");
+            let request = SeekRequest { range: Some("1..9".into()), ..SeekRequest::new("k", "system.response", "5s") };
             (Reached::Seek, model.seek(&request, options, monitor).map(|found| found.render(format)))
         }
         2 => {

@@ -30,8 +30,7 @@ pub use measures::terms as term_values;
 pub use message::{Message, Spelling};
 pub use options::{Engine, Goal, Method, Monitor, Options, Unwatched};
 pub use root::Bracket;
-pub use single_class::choice::{choose, exact_cost, methods};
-pub use solution::{Basis, Evidence, Figure, Outcome, Simulation, Solution};
+pub use solution::{Basis, Evidence, Figure, Outcome, Solution};
 pub use solver::Solver;
 pub use stability::keeps_up;
 

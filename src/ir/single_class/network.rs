@@ -104,6 +104,7 @@ impl SingleClass {
     }
 
     /// The same network with another number of resources.
+    #[cfg(test)]
     pub fn with_size(&self, size: usize) -> Self {
         let mut network = self.clone();
         network.pool.size = Some(size);

@@ -9,4 +9,4 @@ mod series;
 #[cfg(test)]
 mod tests;
 
-pub use network::{Bcmp, Means, Speed, Station, Stretch};
+pub use network::{Bcmp, Means, Speed, Station};

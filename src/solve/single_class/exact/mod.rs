@@ -133,8 +133,8 @@ fn steady(
     space.add_marginals(size, &full, 1.0, &mut marginals);
     // Summed by itself, since 1 − P(busy) would leave no digits of a tiny probability.
     let mut empty = vec![probabilities[0]; lumped.stations.len()];
-    for in_use in 1..size {
-        space.add_empty(in_use, &solved.conditionals[in_use], probabilities[in_use], &mut empty);
+    for (in_use, &probability) in probabilities.iter().enumerate().take(size).skip(1) {
+        space.add_empty(in_use, &solved.conditionals[in_use], probability, &mut empty);
     }
     space.add_empty(size, &full, 1.0, &mut empty);
     let mean = |station: usize, value: &dyn Fn(usize) -> f64| -> f64 {
