@@ -111,6 +111,8 @@ impl<'a> Marie<'a> {
     pub fn fit(mut self, stream: Option<Stream>) -> Result<Equivalent, SolveError> {
         let gap = stream.filter(|stream| stream.scv != 1.0).map(|stream| PhaseType::fit(stream.scv));
         let mut anderson = Anderson::new(&self.logarithms(), ANDERSON_DEPTH);
+        // For each speed, its damping, which is halved whenever its step turns round, and its last step.
+        let mut steps = vec![(0.5, 0.0); self.logarithms().len()];
         for iteration in 1..=MOST_ITERATIONS {
             let before = self.logarithms();
             let (equivalent, change) = self.step(stream, gap.as_ref())?;
@@ -118,17 +120,20 @@ impl<'a> Marie<'a> {
                 return Ok(equivalent);
             }
             let plain = self.logarithms();
-            let mut mixed = plain.clone();
+            let mut next = plain.clone();
             if iteration <= ACCELERATED_ITERATIONS {
-                anderson.mix(&mut mixed);
+                anderson.mix(&mut next);
+                // Far from the solution the acceleration can overshoot wildly.
+                next.iter_mut().zip(plain).for_each(|(next, plain)| *next = next.clamp(plain - 1.0, plain + 1.0));
             } else {
-                mixed.iter_mut().zip(before).for_each(|(mixed, before)| *mixed = mixed.midpoint(before));
+                for ((next, before), (damping, last)) in next.iter_mut().zip(before).zip(&mut steps) {
+                    let step = *next - before;
+                    *damping = if step * *last < 0.0 { *damping / 2.0 } else { f64::min(1.2 * *damping, 0.5) };
+                    (*next, *last) = (before + (*damping * step).clamp(-1.0, 1.0), step);
+                }
             }
             let speeds = self.groups.iter_mut().flat_map(|group| &mut group.speeds);
-            for ((speed, plain), mixed) in speeds.zip(plain).zip(mixed) {
-                // Far from the solution the acceleration can overshoot wildly.
-                *speed = mixed.clamp(plain - 1.0, plain + 1.0).exp();
-            }
+            speeds.zip(next).for_each(|(speed, next)| *speed = next.exp());
         }
         let message = "method `refined` could not fit this model: its iteration does not settle";
         Err(SolveError::new(Failure::NotConverged, message, Message::from("use ").option("method", "sim")))

@@ -128,13 +128,14 @@ fn general_times_give_sound_figures_at_any_size_and_load() {
             network = with_cv(network, node, pick(&[0.0, 0.3, 1.0, 2.0, 10.0]));
         }
         network.arrivals = Arrivals::poisson(1e-6);
-        let rate = pick(&[1e-6, 0.5, 0.999]) * refined(&network).value(SystemFigure::MaxArrivalRate).unwrap();
+        let load = pick(&[1e-6, 0.5, 0.999]);
+        let rate = load * refined(&network).value(SystemFigure::MaxArrivalRate).unwrap();
         network.arrivals =
             Arrivals::Stream { rate, gap: Distribution::with_cv(1.0 / rate, pick(&[0.0, 1.0, 1.0, 3.0])) };
         network.pool.backlog = [None, None, None, Some(0), Some(9)][seed as usize % 5];
         let options = Options { method: Method::Refined, ..Options::default() };
         let solution = match solve(&network, &options, &Unwatched) {
-            Err(error) if error.kind == Failure::NotConverged => {
+            Err(error) if error.kind == Failure::NotConverged && load > 0.99 => {
                 unsettled.push(seed);
                 continue;
             }
@@ -146,6 +147,6 @@ fn general_times_give_sound_figures_at_any_size_and_load() {
         let size = network.pool.size.unwrap() as f64;
         assert!((held + solution.value(SystemFigure::PoolIdle).unwrap() - size).abs() < 1e-3 * size, "seed {seed}");
     }
-    // A refusal is a sound answer to so wild a model, if it is rare.
+    // A refusal is a sound answer to so wild a model at its very limit, if it is rare.
     assert!(unsettled.len() <= 4, "the fit does not settle for the seeds {unsettled:?}");
 }
