@@ -105,10 +105,10 @@ impl<'a> ProductForm<'a> {
 
     pub fn approximate(&self, monitor: &dyn Monitor) -> Result<Solution, SolveError> {
         let trust = if self.suits_linearizer() {
-            "Approximate: Linearizer's throughputs and times are typically within 0.2%, and were within 3% in every trial."
+            "Approximate: Linearizer's throughputs and times are typically within 0.2%, and were within 5% in every trial."
         } else {
-            "Approximate: with queues of several servers, Linearizer's throughputs and times are typically within 2%, \
-             and can be 15% off. Short waits and small losses are rougher."
+            "Approximate: with queues of several servers, Linearizer's throughputs and times are typically within 0.5%, \
+             and can be 10% off. Short waits and small losses are rougher."
         };
         self.solve_by(Method::Refined, trust, || linearizer::solve(&self.network, monitor))
     }

@@ -90,9 +90,9 @@ fn open_traffic_alone_waits_as_erlang_found() {
 /// The figures behind the errors that a result of Linearizer states.
 #[test]
 fn linearizer_is_as_close_as_it_says() {
-    for (servers, typical, most) in [(1, 0.002, 0.03), (8, 0.02, 0.15)] {
+    for (servers, typical, most) in [(1, 0.002, 0.05), (8, 0.005, 0.1)] {
         let mut all = Vec::new();
-        for network in (0..60).map(|seed| random(seed, 20, servers)) {
+        for network in (0..400).map(|seed| random(seed, 20, servers)) {
             all.extend(errors(&network, &linearizer::solve(&network, &Unwatched).unwrap()));
         }
         all.sort_by(f64::total_cmp);
