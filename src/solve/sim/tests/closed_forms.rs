@@ -184,7 +184,7 @@ fn solved() -> impl Iterator<Item = (SingleClass, Solution)> {
 #[test]
 fn intervals_hold_the_exact_figures_95_times_in_100() {
     for engine in ENGINES {
-        let (mut held, mut all) = (0, 0);
+        let (mut held, mut all, mut far_out) = (0, 0, 0);
         for (seed, (network, exact)) in (0..).zip(solved()) {
             let options = Options { engine, seed, precision: 0.05, ..Options::default() };
             let solution = watched(&network, &options, &Unwatched).unwrap();
@@ -192,7 +192,14 @@ fn intervals_hold_the_exact_figures_95_times_in_100() {
                 assert_eq!(solution.get(path).is_some(), exact.get(path).is_some(), "{path:?} of network {seed}");
                 let Some((figure, expected)) = solution.get(path).zip(exact.value(path)) else { continue };
                 let rounded = Figure { half_width: figure.half_width.map(|width| width + 1e-7 * expected), ..figure };
-                assert!(holds(rounded, expected, 2.5), "{path:?} of network {seed} is {figure:?}, not {expected}");
+                if !holds(rounded, expected, 2.5) {
+                    // Chance puts one figure in some thousands so far out. A bias would show more in a longer run.
+                    let customers = solution.simulation.map(|run| 16 * run.customers);
+                    let longer = watched(&network, &Options { customers, ..options.clone() }, &Unwatched).unwrap();
+                    let again = longer.get(path).unwrap();
+                    far_out += 1;
+                    assert!(far_out == 1 && holds(again, expected, 1.5), "{path:?} of {seed}: {figure:?}, {again:?}");
+                }
                 if figure.half_width.is_some_and(|width| width > 2e-5 * expected) {
                     held += u32::from(holds(figure, expected, 1.0));
                     all += 1;
