@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::draft::Draft;
+use super::queue::batch_error;
 use crate::fit::expression;
 use crate::solve::Figure;
-use crate::source::measurements::{DataWarning, order};
+use crate::source::measurements::DataWarning;
 use crate::source::wording;
 
 /// A gap past this share is a warning.
@@ -36,8 +37,12 @@ pub fn observed(draft: &Draft) -> Vec<Check> {
     let wait = |node: u16| {
         let (station, name) = draft.station(node);
         let path = if Some(node) == draft.gate { "external.wait".into() } else { format!("nodes.{name}.wait") };
-        let causes = station.causes.iter().map(|cause| format!("`{name}` {cause}")).collect();
-        Some(Check { path, log: station.queue.as_ref()?.mean_wait, model: None, causes })
+        let queue = station.queue.as_ref()?;
+        let doubt = 2.0 * queue.wait_error / queue.mean_wait;
+        let chance = (doubt > WIDEST_GAP / 2.0)
+            .then(|| format!("chance, as so short a log gives the wait at `{name}` only to ±{:.0}%", 100.0 * doubt));
+        let causes = station.causes.iter().map(|cause| format!("`{name}` {cause}")).chain(chance).collect();
+        Some(Check { path, log: queue.mean_wait, model: None, causes })
     };
     let mut checks: Vec<Check> = draft.gate.into_iter().chain(draft.nodes()).filter_map(wait).collect();
     let causes = checks.iter().flat_map(|check| check.causes.clone()).collect();
@@ -51,9 +56,7 @@ pub fn general_causes(draft: &Draft) -> Vec<String> {
     let arrivals = draft.streams.iter().flat_map(|stream| &stream.causes).map(|cause| format!("the arrivals {cause}"));
     let visits = draft.cases.visits.len();
     let responses = draft.cases.responses();
-    // The method of batch means, since the stays of neighbours are alike.
-    let means: Vec<f64> = responses.chunks(responses.len().div_ceil(10).max(1)).map(order::mean).collect();
-    let error = (order::variance(&means) / 9.0).sqrt() / draft.mean_response;
+    let error = batch_error(&responses) / draft.mean_response;
     let others = [
         (draft.routes.overlaps > visits / 100, "visits of one case overlap, as parallel work does"),
         (draft.cases.diverted > visits / 100, "some visits were interrupted or sent elsewhere"),

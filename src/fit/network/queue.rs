@@ -17,6 +17,8 @@ pub enum Servers {
 pub struct Queue {
     pub servers: Servers,
     pub mean_wait: f64,
+    /// Its standard error.
+    pub wait_error: f64,
     /// The share of waits that ended with fewer than all servers at work.
     pub idle_share: f64,
     /// How often one class, the first of the pair, was served before another that had come earlier.
@@ -57,6 +59,13 @@ impl Occupancy {
     }
 }
 
+/// The standard error of the mean of times in their order, by the method of batch means, since neighbours are alike.
+pub fn batch_error(times: &[f64]) -> f64 {
+    const BATCHES: usize = 10;
+    let means: Vec<f64> = times.chunks(times.len().div_ceil(BATCHES).max(1)).map(order::mean).collect();
+    (order::variance(&means) / (BATCHES - 1) as f64).sqrt()
+}
+
 impl Queue {
     /// `visits` are in order of their starts, and a server is held from `start` to `leave`. `None` if nobody waited.
     pub fn new(visits: &[Visit], mean_service: f64) -> Option<Self> {
@@ -82,6 +91,7 @@ impl Queue {
         let served_waits: Vec<f64> = started().map(|visit| visit.start - visit.enter).collect();
         Some(Self {
             mean_wait: order::mean(&served_waits),
+            wait_error: batch_error(&served_waits),
             idle_share: at_starts.iter().filter(is_idle).count() as f64 / waits.max(1) as f64,
             servers,
             overtakings: overtakings(visits),
