@@ -39,7 +39,6 @@ impl SolveError {
     }
 
     pub fn interrupted() -> Self {
-        let help = Message::default().option("method", "refined").text(" answers at once");
-        Self::new(Failure::Interrupted, "interrupted before there was an answer", help)
+        Self::new(Failure::Interrupted, "interrupted before there was an answer", "let it run on, or ask for less")
     }
 }

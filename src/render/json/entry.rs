@@ -76,7 +76,7 @@ fn fields<M: SerializeMap>(evaluation: &Evaluation, map: &mut M) -> Result<(), M
     if let Some(run) = solution.simulation {
         let run = json!({
             "engine": run.engine.to_string(), "seed": run.seed, "customers": run.customers, "converged": run.converged,
-            "replications": run.replications, "warm_up": run.warm_up,
+            "replications": run.replications, "warm_up": run.warm_up, "interrupted": run.interrupted,
         });
         map.serialize_entry("simulation", &run)?;
     }

@@ -90,6 +90,7 @@ fn watch_start(
 fn trust(simulation: &Simulation, options: &Options) -> String {
     let precision = percent(options.precision);
     let result = match (options.goal, simulation.converged) {
+        _ if simulation.interrupted => "before it was interrupted".into(),
         (Goal::Precision, true) => format!("and reached a precision of ±{precision} at 95% confidence"),
         (Goal::Precision, false) => format!("and did not reach a precision of ±{precision} at 95% confidence"),
         (Goal::Decision | Goal::Stability, true) => "which was enough to judge the design".into(),
