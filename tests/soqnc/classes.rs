@@ -161,8 +161,8 @@ fn the_response_of_one_exponential_server_is_exponential() {
 #[test]
 fn lc_and_refined_carry_over_to_classes_that_share_a_pool() {
     let source = "class near, far; arrivals near: rate 0.2; arrivals far: rate 0.05; pool p size 3;
-         node out, back delay mean by_class(near: 1, far: 8); node dock fcfs mean 1.5;
-         route p -> out -> dock -> back -> p;";
+         node there, back delay mean by_class(near: 1, far: 8); node dock fcfs mean 1.5;
+         route p -> there -> dock -> back -> p;";
     let exact = solve(source, Method::Exact);
     for (method, tolerance) in [(Method::Lc, 0.5), (Method::Refined, 0.1)] {
         let result = solve(source, method);

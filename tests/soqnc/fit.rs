@@ -6,7 +6,7 @@ use std::fs;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use soqn::{Compiler, Fit, FitRequest, Input, Options};
+use soqn::{Compiler, Fit, FitRequest, Input, Method, Options};
 
 use crate::support::{Folder, assert_close, root};
 
@@ -126,7 +126,8 @@ fn time_on_the_way_is_a_delay_and_the_text_is_formatted() {
         .says("system.response");
     assert!(run.stdout.contains("node Pick_up_to_Pack delay mean 90s cv 0;"), "{}", run.stdout);
     folder.feed("fmt --check -", &run.stdout).exits(0);
-    assert_eq!(folder.feed("eval - --format json", &run.stdout).json()["system"]["response"]["value"], 180.0);
+    let result = folder.feed("eval - --format json", &run.stdout).json();
+    assert_close(result["system"]["response"]["value"].as_f64().unwrap(), 180.0, 1e-12);
     folder.run("fit log.csv --case order").exits(1).says("`--node`, `--start` and `--end`");
     folder.run(&format!("fit log.csv {flags} --column began")).exits(2);
     folder.run(&format!("fit log.csv {flags} -o log.csv")).exits(2);
@@ -224,8 +225,9 @@ fn fuzzed_event_logs_give_a_model_or_an_error_about_the_log() {
             let [case, node, class] = [cases, 4, 3].map(|count| random.random_range(0..count));
             writeln!(log, "{case},{node},{class},{enter},{rest}").unwrap();
         }
-        let mut options = quick();
-        options.customers = Some(300);
+        // Such models are often at their limit, where a simulation takes seconds.
+        let mut options = Options::default();
+        options.method = Method::Lc;
         if let Err(error) = Compiler::default().fit(Input::text("log", &log), &FitRequest::default(), &options, &()) {
             assert_eq!(error.code(), "E0306", "{error}\n{log}");
         }

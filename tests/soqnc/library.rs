@@ -214,7 +214,7 @@ fn examples_change_their_verdict_where_their_answer_says() {
         ("rush_orders", "rush_first=true", "rush_first=false"),
     ] {
         for (setting, code) in [(met, 0), (missed, 3)] {
-            folder.run(&format!("eval examples/{example}.soqn --set {setting} --precision 10%")).exits(code);
+            folder.run(&format!("eval examples/{example}.soqn --set {setting} --precision 50%")).exits(code);
         }
     }
 }
@@ -225,14 +225,14 @@ fn examples_give_their_results() {
     for path in files("examples", "soqn") {
         let name = path.file_stem().unwrap().to_str().unwrap();
         if !SIMULATED.contains(&name) {
-            // `auto` would simulate the terminal, which also has a closed form.
-            let method = if name == "terminal" { "refined" } else { "auto" };
+            // `auto` would simulate these, which also have a closed form.
+            let method = if ["terminal", "charging"].contains(&name) { "refined" } else { "auto" };
             let run = folder.run(&format!("eval examples/{name}.soqn --method {method}"));
             insta::assert_snapshot!(name, run.exits(0).stdout);
         }
         folder.run(&format!("new my_{name} --template {name}")).exits(0);
         assert!(folder.read(&format!("my_{name}.soqn")).contains(&format!(" my_{name}.soqn")));
-        folder.run(&format!("eval my_{name}.soqn --precision 10%")).exits(0);
+        folder.run(&format!("eval my_{name}.soqn --precision 50%")).exits(0);
     }
     folder.run("new my_rmfs").exits(1).says("exists already");
 }

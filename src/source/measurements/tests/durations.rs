@@ -151,24 +151,15 @@ fn cells_are_read_in_every_usual_form() {
 
 #[test]
 fn what_is_not_a_time_is_named_with_its_row() {
-    let words = [
-        "about ten",
-        "NaN",
-        "inf",
-        "n/a",
-        "#DIV/0!",
-        "-",
-        "12 kg",
-        "5m",
-        "1.2.3",
-        "1 2",
-        "10%",
-        "0:61:00",
-        "8:15:00 PM",
-        "3s 1h",
+    let words =
+        ["about ten", "NaN", "inf", "n/a", "#DIV/0!", "-", "12 kg", "5m", "1.2.3", "1 2", "10%", "0:61:00", "3s 1h"];
+    let others = [
+        ("-5", "is negative"),
+        ("−0:00:05", "is negative"),
+        ("1e999", "is too large"),
+        ("1:12", "could be minutes"),
+        ("8:15:00 PM", "is a date or a time of day"),
     ];
-    let others =
-        [("-5", "is negative"), ("−0:00:05", "is negative"), ("1e999", "is too large"), ("1:12", "could be minutes")];
     for (cell, what) in words.map(|cell| (cell, "is not a time")).into_iter().chain(others) {
         for column in [None, Some("took")] {
             let expected = |row| format!("in row {row}, column `took`, `{cell}` {what}");
