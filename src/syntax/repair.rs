@@ -191,8 +191,10 @@ fn habits<'a>(text: &'a str, at: usize, word: Option<&'a Token>) -> impl Iterato
 }
 
 fn misspellings(word: &Token) -> Vec<Repair> {
-    let near = wording::near(word.text, keywords()).into_iter();
-    near.map(|keyword| replacing(word.range(), word.text, keyword, Code::MisspeltKeyword)).collect()
+    let mut near = wording::near(word.text, keywords());
+    // An operator fits after any value, so `ovr` would never be taken for `over`.
+    near.sort_by_key(|&keyword| keyword == "or");
+    near.into_iter().map(|keyword| replacing(word.range(), word.text, keyword, Code::MisspeltKeyword)).collect()
 }
 
 fn replacing(range: Range<usize>, written: &str, ours: &str, code: Code) -> Repair {
