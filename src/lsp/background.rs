@@ -44,7 +44,7 @@ impl Background {
     pub fn start(events: &Events) -> Self {
         let start = |results: Sender<Event>| {
             let (jobs, waiting) = channel::<Job>();
-            let work = move || waiting.iter().filter_map(|job| job()).try_for_each(|event| results.send(event)).ok();
+            let work = move || waiting.iter().filter_map(|job| job()).all(|event| results.send(event).is_ok());
             thread::Builder::new().spawn(work).ok().map(|_| jobs)
         };
         Self { jobs: events.sender().and_then(start), pending: FxHashMap::default() }

@@ -22,8 +22,12 @@ pub const TOKEN_TYPES: &[&str] = &[
     "number",
     "string",
     "comment",
+    "enumMember",
 ];
 const TOKEN_MODIFIERS: &[&str] = &["declaration", "readonly", "defaultLibrary"];
+
+/// Of the files that `empirical` and `schedule` read.
+pub const DATA_EXTENSIONS: &[&str] = &["csv", "tsv", "txt", "xlsx", "xls", "ods"];
 
 /// The command that applies a quick fix, for a client that takes no edits in its code actions.
 pub const FIX_COMMAND: &str = "soqn.fix";
@@ -154,6 +158,6 @@ pub fn folders(list: &Value) -> Vec<PathBuf> {
 
 /// Asks to be told when a file that a model can name changes on disk.
 pub fn watchers() -> Value {
-    let options = json!({"watchers": [{"globPattern": "**/*.{soqn,csv,tsv,txt}"}]});
+    let options = json!({"watchers": [{"globPattern": format!("**/*.{{soqn,{}}}", DATA_EXTENSIONS.join(","))}]});
     json!({"registrations": [{"id": "files", "method": "workspace/didChangeWatchedFiles", "registerOptions": options}]})
 }

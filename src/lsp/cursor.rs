@@ -2,11 +2,13 @@
 
 use crate::api::editing::{STATEMENT_KEYWORDS, Token, TokenKind, tokens};
 
-/// The words after which a value is still to come.
-const LEAD_INS: &[&str] = &[
-    "mean", "rate", "cv", "dist", "servers", "speedup", "size", "backlog", "in", "if", "then", "else", "and", "or",
-    "not", "require",
+/// The options that a value or a place follows.
+const OPTIONS: &[&str] = &[
+    "mean", "rate", "cv", "dist", "servers", "speedup", "buffer", "overflow", "mtbf", "mttr", "patience", "size",
+    "backlog", "over", "batch", "at", "parts", "step",
 ];
+/// The words in expressions after which a value is still to come.
+const CONNECTIVES: &[&str] = &["in", "if", "then", "else", "and", "or", "not"];
 
 pub struct Cursor<'a> {
     text: &'a str,
@@ -29,6 +31,15 @@ pub struct Call<'a> {
     pub is_placement: bool,
     /// The name of each argument so far, if it has one. The last is being typed.
     pub given: Vec<Option<&'a str>>,
+    starts_with_text: bool,
+}
+
+impl Call<'_> {
+    /// Whether it is `empirical`, or the form of `schedule` that takes a file in place of a list.
+    pub fn reads_file(&self) -> bool {
+        let names_file = self.starts_with_text || self.given.contains(&Some("file"));
+        !self.is_placement && (self.path == ["empirical"] || self.path == ["schedule"] && names_file)
+    }
 }
 
 impl<'a> Cursor<'a> {
@@ -52,11 +63,12 @@ impl<'a> Cursor<'a> {
         all.retain(|token| token.kind != TokenKind::Comment);
         let is_first = |index: usize| {
             let (previous, token) = (all[index - 1], all.get(index));
-            // A keyword that starts a line starts a statement, whether or not the last one has its `;` yet.
+            // A keyword that starts a line starts a statement, whether or not the last one has its `;` yet. These
+            // three can go on with one too.
             matches!(previous.text, ";" | "{" | "}")
                 || token.is_some_and(|token| {
                     STATEMENT_KEYWORDS.contains(&token.text)
-                        && !matches!(token.text, "if" | "else")
+                        && !matches!(token.text, "if" | "else" | "priority")
                         && previous.kind != TokenKind::Symbol
                         && text[previous.end()..token.start].contains('\n')
                 })
@@ -84,8 +96,9 @@ impl<'a> Cursor<'a> {
         self.before.len().checked_sub(places).map_or("", |index| self.before[index].text)
     }
 
+    /// Outside brackets, so that the `cv` of `gamma(cv: 2)` is no option.
     pub fn has(&self, text: &str) -> bool {
-        self.before.iter().skip(1).any(|token| token.text == text)
+        self.outline().iter().skip(1).any(|&word| word == text)
     }
 
     pub fn is_number(&self, places: usize) -> bool {
@@ -94,11 +107,38 @@ impl<'a> Cursor<'a> {
 
     /// Whether a whole value stands before the cursor, so that no other can follow directly.
     pub fn follows_value(&self) -> bool {
-        self.before.last().is_some_and(|last| match last.kind {
-            TokenKind::Word => !LEAD_INS.contains(&last.text) || matches!(self.back(2), "mean" | "rate" | "size"),
-            TokenKind::Symbol => matches!(last.text, "]" | "%") || last.text == ")" && self.back(4) != "speedup",
-            _ => true,
-        })
+        let mut follows = false;
+        for (index, token) in self.before.iter().enumerate().skip(1) {
+            follows = match token.kind {
+                // Where a value is due, an option's word is the name of one.
+                TokenKind::Word if OPTIONS.contains(&token.text) => !follows && !self.opens_options(index),
+                TokenKind::Word => !CONNECTIVES.contains(&token.text),
+                TokenKind::Symbol if token.text == ")" => index < 3 || self.before[index - 3].text != "speedup",
+                TokenKind::Symbol => matches!(token.text, "]" | "%"),
+                _ => true,
+            };
+        }
+        follows
+    }
+
+    /// Whether the timing of arrivals starts at this token.
+    fn opens_options(&self, index: usize) -> bool {
+        self.keyword() == "arrivals" && (index == 1 || self.before[index - 1].text == ":" && self.depth(index) == 0)
+    }
+
+    fn depth(&self, index: usize) -> usize {
+        self.before[..index].iter().fold(0, deepened)
+    }
+
+    /// The statement so far, without its brackets and what they hold.
+    pub fn outline(&self) -> Vec<&'a str> {
+        let mut depth = 0;
+        let is_outside = |token: &&Token| {
+            let before = depth;
+            depth = deepened(before, token);
+            before + depth == 0
+        };
+        self.before.iter().filter(is_outside).map(|token| token.text).collect()
     }
 
     /// The positions in [`Self::before`] of the brackets that are still open, outermost first.
@@ -149,7 +189,18 @@ impl<'a> Cursor<'a> {
                 _ => {}
             }
         }
-        Some(Call { path: self.path(open).0, is_placement: self.keyword() == "place" && open == brackets[0], given })
+        let starts_with_text =
+            self.before.get(open + 1).map_or(self.quoted.is_some(), |first| first.kind == TokenKind::Text);
+        let is_placement = self.keyword() == "place" && open == brackets[0];
+        Some(Call { path: self.path(open).0, is_placement, given, starts_with_text })
+    }
+}
+
+fn deepened(depth: usize, token: &Token) -> usize {
+    match token.text {
+        "(" | "[" => depth + 1,
+        ")" | "]" => depth.saturating_sub(1),
+        _ => depth,
     }
 }
 

@@ -40,7 +40,8 @@ fn name_type(view: &View, token: &Token) -> Option<(&'static str, u32)> {
         SymbolKind::Param | SymbolKind::Let | SymbolKind::Variable => "variable",
         SymbolKind::Argument => "parameter",
         SymbolKind::Measure => "property",
-        SymbolKind::Layout(_) | SymbolKind::Class => "class",
+        SymbolKind::Layout(_) => "class",
+        SymbolKind::Class => "enumMember",
         SymbolKind::Import(_) => "namespace",
         SymbolKind::Pool | SymbolKind::Node | SymbolKind::Junction | SymbolKind::Fork | SymbolKind::Join => "type",
         SymbolKind::Entry | SymbolKind::Exit => "interface",
@@ -62,7 +63,7 @@ fn plain_type(all: &[Token], index: usize, keywords: &FxHashSet<&str>) -> Option
         TokenKind::Word if after == "(" && Function::named(token.text).is_some() => "function",
         TokenKind::Word if after == ":" => "parameter",
         TokenKind::Word if before == "." || after == "." && token.text != "std" => "property",
-        TokenKind::Word if keywords.contains(token.text) => "keyword",
+        TokenKind::Word if keywords.contains(token.text) || [before, token.text] == ["overflow", "lost"] => "keyword",
         _ => BaseUnit::from_symbol(token.text).map(|_| "number")?,
     })
 }

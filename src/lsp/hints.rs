@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::{View, each_statement, statements_around};
 use super::markup::Markup;
-use crate::api::editing::ast::{Definition, Expr, ExprKind, Kind, Placement, Share, Statement};
+use super::subjects::{declared_at, literal_indices};
+use crate::api::editing::ast::{Definition, Expr, ExprKind, Kind, Placement, Segment, Share, Statement};
 use crate::api::editing::{
-    BaseUnit, Dimension, DisplayUnit, FigurePath, Figures, FlatModel, NodeFigure, Numbers, SourceMap, Span, SymbolId,
-    SystemFigure, Unit, Value, spread,
+    BaseUnit, ClassId, Dimension, DisplayUnit, FigureKey, FigurePath, Figures, FlatModel, ForkFigure, ForkId,
+    NodeFigure, Numbers, PoolFigure, PoolId, Scope, SourceMap, Span, SymbolId, SystemFigure, Unit, Value, spread,
 };
 use crate::api::{Basis, Figure};
 
@@ -111,22 +112,36 @@ impl Hinter<'_> {
         let text = match &statement.kind {
             Kind::Node(node) => {
                 for name in &node.names {
-                    let paths =
-                        listed(&self.nodes, name.name.span).map(|node| FigurePath::Node(node, NodeFigure::Utilization));
-                    let at = if node.names.len() == 1 { statement.span.end() } else { name.span.end() };
-                    self.found.extend(figures.shown(source_map, paths).map(|text| (at, format!("{text} busy"), true)));
+                    let loads = self.loads(name.name.span, figures);
+                    self.beside(name, &node.names, statement, loads);
                 }
                 None
             }
-            Kind::Arrivals(_) if source_map.arrivals == whole => figures.limit.map(|limit| {
-                let limit =
-                    Numbers(source_map.units).figure(limit, DisplayUnit::of(SystemFigure::MaxArrivalRate.into()));
-                figures.overload().map_or(format!("limit {limit}"), |verdict| format!("limit {limit}: {verdict}"))
-            }),
-            Kind::Pool(_) if source_map.pool == whole => {
-                let shown = |figure: SystemFigure| figures.shown(source_map, [figure]);
-                let wait = shown(SystemFigure::ExternalWait).map_or(String::new(), |wait| format!(", wait {wait}"));
-                shown(SystemFigure::PoolUtilization).map(|used| format!("{used} in use{wait}"))
+            Kind::Class(names) => {
+                for name in names {
+                    let classes = self.declared(name, model.classes.iter().map(|class| &*class.name));
+                    let keys = classes.map(|class| Scope::of_class(ClassId(class)).key(SystemFigure::Response));
+                    let response = figures.shown(source_map, keys).map(|time| format!("response {time}"));
+                    self.beside(name, names, statement, response);
+                }
+                None
+            }
+            Kind::Arrivals(_) if source_map.arrivals == whole => self.limit(model, figures),
+            Kind::Pool(pool) => {
+                let pools = Vec::from_iter(self.declared(&pool.name, model.pools.iter().map(|pool| &*pool.name)));
+                let shown =
+                    |figure: PoolFigure| figures.shown(source_map, pools.iter().map(|&pool| (PoolId(pool), figure)));
+                let wait = shown(PoolFigure::Wait).map_or(String::new(), |wait| format!(", wait {wait}"));
+                let losses =
+                    [(PoolFigure::PLost, "lost"), (PoolFigure::PAbandoned, "abandon")].map(|(figure, word)| {
+                        self.share(figures, pools.iter().map(|&pool| (PoolId(pool), figure).into()).collect(), word)
+                    });
+                shown(PoolFigure::Utilization).map(|used| format!("{used} in use{wait}{}", losses.concat()))
+            }
+            Kind::Fork(fork) => {
+                let forks = self.declared(&fork.name, model.forks.iter().map(|fork| &*fork.name));
+                let response = figures.shown(source_map, forks.map(|fork| (ForkId(fork), ForkFigure::Response)));
+                response.map(|time| format!("response {time}"))
             }
             Kind::Measure(name, _) => {
                 let paths = listed(&self.measures, name.name.span).map(FigurePath::Measure);
@@ -137,6 +152,45 @@ impl Hinter<'_> {
             _ => None,
         };
         self.found.extend(text.map(|text| (statement.span.end(), text, true)));
+    }
+
+    /// A statement that declares several names has a hint after each.
+    fn beside(&mut self, name: &Segment, all: &[Segment], statement: &Statement, text: Option<String>) {
+        let at = if all.len() == 1 { statement.span.end() } else { name.span.end() };
+        self.found.extend(text.map(|text| (at, text, true)));
+    }
+
+    fn declared<'n>(&self, name: &Segment, names: impl Iterator<Item = &'n str>) -> std::vec::IntoIter<usize> {
+        declared_at(self.view, name.name.span, name.span, names).into_iter()
+    }
+
+    /// How busy the nodes of one name are, and what else befalls their servers and customers.
+    fn loads(&self, name: Span, figures: &Figures) -> Option<String> {
+        use NodeFigure::{Blocked, Down, PAbandoned, PLost, Utilization};
+        let keys = |figure| Vec::from_iter(listed(&self.nodes, name).map(|node| FigureKey::from((node, figure))));
+        let others = [(Blocked, "blocked"), (Down, "down"), (PLost, "turned away"), (PAbandoned, "abandon")];
+        let others = others.map(|(figure, word)| self.share(figures, keys(figure), word));
+        Some(format!("{} busy{}", figures.shown(self.source_map, keys(Utilization))?, others.concat()))
+    }
+
+    /// A share to add to a hint, unless it is zero.
+    fn share(&self, figures: &Figures, keys: Vec<FigureKey>, word: &str) -> String {
+        let occurs = keys.iter().any(|&key| figures.get(key).is_some_and(|share| share.value > 0.0));
+        let shown = occurs.then(|| figures.shown(self.source_map, keys)).flatten();
+        shown.map_or(String::new(), |share| format!(", {share} {word}"))
+    }
+
+    /// The limit is on all customers together, so beside one of several streams it says so.
+    fn limit(&self, model: &FlatModel, figures: &Figures) -> Option<String> {
+        let limit = figures.limit.map(|limit| {
+            let unit = DisplayUnit::of(SystemFigure::MaxArrivalRate.into());
+            let scope = if model.sources.len() > 1 { " in all" } else { "" };
+            format!("limit {}{scope}", Numbers(self.source_map.units).figure(limit, unit))
+        });
+        limit
+            .into_iter()
+            .chain(figures.overload().map(String::from))
+            .reduce(|limit, verdict| format!("{limit}: {verdict}"))
     }
 
     /// The model knows a requirement only by its text, which inside a loop or a layout is not enough.
@@ -159,14 +213,9 @@ impl Hinter<'_> {
         let (symbols, name) = (&self.view.program().symbols, &placement.name.name);
         symbols.at(name.span).filter(|&symbol| symbols.get(symbol).layout.is_none())?;
         // `place st[1]` and `place st[2]` share a name; a statement speaks only for the index that it spells out.
-        let written: String = self.view.program().sources.text(placement.name.span).split_whitespace().collect();
-        let is_spelt_out =
-            written[written.find('[').unwrap_or(written.len())..].chars().all(|c| matches!(c, '0'..='9' | '[' | ']'));
-        let own = self
-            .placed
-            .get(&*name.text)?
-            .iter()
-            .filter(|&&node| !is_spelt_out || model.nodes[node].name.starts_with(&written));
+        let written = literal_indices(self.view.program().sources.text(placement.name.span));
+        let written = format!("{}{}", name.text, written.unwrap_or_default());
+        let own = self.placed.get(&*name.text)?.iter().filter(|&&node| model.nodes[node].name.starts_with(&written));
         let loads = own.filter_map(|&node| Some((node, figures.get((node, NodeFigure::Utilization))?.value)));
         let (node, _) = loads.reduce(|first, other| if other.1 > first.1 * (1.0 + 1e-9) { other } else { first })?;
         let load = figures.shown(self.source_map, [FigurePath::Node(node, NodeFigure::Utilization)])?;

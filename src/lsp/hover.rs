@@ -6,17 +6,11 @@ use super::analysis::{View, statements_around};
 use super::cursor::Cursor;
 use super::markup::{code, preamble, table};
 use super::navigation::imported_at;
-use super::search::namesakes;
 use super::signature::{Argument, Signature};
-use super::vocabulary;
+use super::{tables, vocabulary};
 use crate::api::editing::ast::Kind;
-use crate::api::editing::{
-    BaseUnit, FigurePath, Function, NodeFigure, Span, SymbolId, SymbolKind, SystemFigure, TokenKind, figure_key,
-    tokens, wording,
-};
+use crate::api::editing::{BaseUnit, FigurePath, Function, Span, SymbolId, SymbolKind, TokenKind, figure_key, tokens};
 
-/// Of the nodes that one declaration makes, or one placement holds.
-const MOST_ROWS: usize = 12;
 const MOST_DECLARATION_LINES: usize = 8;
 
 pub fn hover(view: &View, position: Position) -> Option<Hover> {
@@ -55,32 +49,7 @@ fn about_symbol(view: &View, span: Span, id: SymbolId) -> Vec<String> {
                 .filter(|list| !list.is_empty()),
         );
     }
-    // A node that is declared in both branches of an `if` has the figures of whichever was taken.
-    let own = if span == symbol.span { vec![id] } else { namesakes(program, id) };
-    let is_own = |site: Span| program.symbols.at(site).is_some_and(|symbol| own.binary_search(&symbol).is_ok());
-    if matches!(symbol.kind, SymbolKind::Node | SymbolKind::Pool | SymbolKind::Measure | SymbolKind::Placement(_))
-        && let Some((model, figures)) = view.analysis.solved()
-    {
-        let shown = |path: FigurePath| figures.shown(source_map, [path]);
-        let nodes = |wanted: &dyn Fn(usize) -> bool| -> Vec<_> {
-            (0..model.nodes.len()).filter(|&node| wanted(node)).collect()
-        };
-        let rows = match symbol.kind {
-            SymbolKind::Pool => labelled(SystemFigure::ALL.iter().map(|&figure| (figure.path(), shown(figure.into())))),
-            SymbolKind::Measure => {
-                let own =
-                    model.measures.iter().enumerate().filter(|&(index, _)| is_own(source_map.measures[index].span));
-                labelled(
-                    own.take(MOST_ROWS).map(|(index, measure)| (&*measure.name, shown(FigurePath::Measure(index)))),
-                )
-            }
-            SymbolKind::Node => node_rows(view, &nodes(&|node| is_own(source_map.nodes[node].span))),
-            _ => {
-                let is_inside =
-                    |name: &str| name.strip_prefix(&symbol.name).is_some_and(|rest| rest.starts_with(['.', '[']));
-                node_rows(view, &nodes(&|node| symbol.layout.is_none() && is_inside(&model.nodes[node].name)))
-            }
-        };
+    if let Some((rows, (_, figures))) = tables::rows(view, span, id).zip(view.analysis.solved()) {
         if figures.solution.is_none() {
             paragraphs.push(figures.note());
         } else if !rows.is_empty() {
@@ -123,35 +92,7 @@ fn declaration(view: &View, id: SymbolId) -> String {
     lines.join("\n")
 }
 
-fn labelled<'a>(figures: impl Iterator<Item = (&'a str, Option<String>)>) -> Vec<Vec<String>> {
-    figures.filter_map(|(label, shown)| Some(vec![label.into(), shown?])).collect()
-}
-
-/// Every figure of a single node, or the main ones of each of several.
-fn node_rows(view: &View, nodes: &[usize]) -> Vec<Vec<String>> {
-    use NodeFigure::{Population, Throughput, Utilization, Wait};
-    let lowered = &view.analysis.lowered;
-    let Some((model, figures)) = view.analysis.solved() else { return Vec::new() };
-    let shown = |node, figure| figures.shown(&lowered.source_map, [FigurePath::Node(node, figure)]);
-    match *nodes {
-        [] => Vec::new(),
-        [node] => labelled(NodeFigure::ALL.iter().map(|&figure| (figure.path(), shown(node, figure)))),
-        _ => {
-            let columns = [Utilization, Throughput, Population, Wait];
-            let mut rows = vec![["node"].into_iter().chain(columns.map(NodeFigure::path)).map(String::from).collect()];
-            for &node in nodes.iter().take(MOST_ROWS) {
-                let cells = columns.map(|figure| shown(node, figure).unwrap_or_default());
-                rows.push([model.nodes[node].name.clone()].into_iter().chain(cells).collect());
-            }
-            rows.extend(
-                (nodes.len() > MOST_ROWS).then(|| vec![format!("{} more", wording::grouped(nodes.len() - MOST_ROWS))]),
-            );
-            rows
-        }
-    }
-}
-
-/// A word that is no declared name: a function, a figure, a unit or a keyword.
+/// A word that is no declared name: a function or its argument, a figure or its group, a unit or a keyword.
 fn about_word(view: &View, at: usize) -> Option<(Span, Vec<String>)> {
     let around = statements_around(view.statements(), at);
     let start = around.last()?.span.start();
@@ -164,14 +105,19 @@ fn about_word(view: &View, at: usize) -> Option<(Span, Vec<String>)> {
         all.get(index + 1).map_or("", |next| next.text),
     );
     let cursor = Cursor::new(text, word.end())?;
-    let paragraphs = if cursor.back(1) == "." {
+    let group = vocabulary::FIGURE_GROUPS.iter().find(|&&(group, _)| group == word.text && matches!(next, "." | "["));
+    let paragraphs = if let Some(&(_, doc)) = group {
+        vec![doc.into()]
+    } else if next == ":" {
+        vec![vocabulary::argument(cursor.call()?.path.last()?, word.text)?.into()]
+    } else if cursor.back(1) == "." {
         about_figure(view, &cursor, word.text, matches!(around[0].kind, Kind::Layout(_)))?
     } else if let Some(function) = Function::named(word.text).filter(|_| next == "(") {
         vec![code(&Signature::of_function(function).line()), function.doc.into()]
     } else if let Some(unit) = BaseUnit::from_symbol(word.text) {
         vec![format!("In {}.", vocabulary::unit(unit))]
     } else {
-        vec![vocabulary::keyword(word.text).filter(|_| !matches!(next, "." | ":"))?.into()]
+        vec![vocabulary::keyword(word.text).filter(|_| next != ".")?.into()]
     };
     Some((Span::new(view.file, start + word.start..start + word.end()), paragraphs))
 }

@@ -28,6 +28,8 @@ mod search;
 mod server;
 mod signature;
 mod signature_help;
+mod subjects;
+mod tables;
 mod transport;
 mod vocabulary;
 mod workspace;

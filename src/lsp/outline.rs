@@ -41,6 +41,11 @@ fn declared(view: &View, statements: &[Statement]) -> Vec<DocumentSymbol> {
             Kind::Measure(name, _) => vec![entry(name.span, SymbolKind::Property, "measure")],
             Kind::Pool(pool) => vec![entry(pool.name.span, SymbolKind::Array, "pool")],
             Kind::Node(node) => each(&node.names, SymbolKind::Object, &node.discipline.text),
+            Kind::Class(names) => each(names, SymbolKind::EnumMember, "class"),
+            Kind::Fork(fork) => vec![
+                entry(fork.name.span, SymbolKind::Operator, "fork"),
+                entry(fork.join.span, SymbolKind::Operator, "join"),
+            ],
             Kind::Junction(names) => each(names, SymbolKind::Operator, "junction"),
             Kind::Entry(names) => each(names, SymbolKind::Interface, "entry"),
             Kind::Exit(names) => each(names, SymbolKind::Interface, "exit"),

@@ -117,17 +117,45 @@ impl Scope {
         path.iter().try_fold(self.layout, step).map_or_else(Vec::new, |layout| inside(layout, wanted))
     }
 
-    pub fn is_node(&self, path: &[&str]) -> bool {
-        path.split_last().is_some_and(|(name, outer)| {
-            self.named(self.members(outer, |kind| kind == SymbolKind::Node), name).is_some()
-        })
+    /// Whether a path names a declaration of some kinds.
+    pub fn holds(&self, path: &[&str], wanted: fn(SymbolKind) -> bool) -> bool {
+        path.split_last().is_some_and(|(name, outer)| self.named(self.members(outer, wanted), name).is_some())
+    }
+
+    /// Whether a declaration is of some kinds, or is a placement with such a one somewhere inside.
+    pub fn leads_to(&self, symbol: SymbolId, wanted: fn(SymbolKind) -> bool) -> bool {
+        let SymbolKind::Placement(Some(layout)) = self.kind(symbol) else { return wanted(self.kind(symbol)) };
+        let (mut layouts, mut searched) = (vec![layout], 0);
+        while let Some(&layout) = layouts.get(searched) {
+            for inner in self.program.symbols.all().iter().filter(|inner| inner.layout == Some(layout)) {
+                match inner.kind {
+                    kind if wanted(kind) => return true,
+                    SymbolKind::Placement(Some(next)) if !layouts.contains(&next) => layouts.push(next),
+                    _ => {}
+                }
+            }
+            searched += 1;
+        }
+        false
+    }
+
+    pub fn classes(&self) -> Vec<SymbolId> {
+        (0..self.program.symbols.all().len()).filter(|&symbol| self.kind(symbol) == SymbolKind::Class).collect()
+    }
+
+    /// Whether it is a second resource, which no route leads to.
+    pub fn is_held(&self, symbol: SymbolId) -> bool {
+        let span = self.program.symbols.get(symbol).span;
+        let around = || statements_around(self.program.statements(span.file()), span.start());
+        self.kind(symbol) == SymbolKind::Pool
+            && around().last().is_some_and(|own| matches!(&own.kind, Kind::Pool(pool) if pool.is_held()))
     }
 
     pub fn signature(&self, call: &Call) -> Option<Signature> {
         let (name, prefix) = call.path.split_last()?;
         match call.is_placement {
             true => Signature::of_layout(&self.program, self.named(self.layouts(prefix.last().copied()), name)?),
-            false => Function::named(name).map(Signature::of_function),
+            false => Function::named(name).map(|function| Signature::of_call(function, call)),
         }
     }
 }

@@ -118,8 +118,8 @@ fn models_around(workspace: &Workspace, files: [&Origin; 2]) -> Result<Vec<PathB
 /// The symbols that are one name to the modeller: a node may be declared in each branch of an `if`, or once for each index.
 pub fn namesakes(program: &Program, symbol: SymbolId) -> Vec<SymbolId> {
     let family = |symbol: &Symbol| match symbol.kind {
-        SymbolKind::Measure => Some((true, symbol.span.file(), symbol.layout)),
-        kind => is_place(kind).then_some((false, symbol.span.file(), symbol.layout)),
+        SymbolKind::Measure | SymbolKind::Class => Some((symbol.kind, symbol.span.file(), symbol.layout)),
+        kind => is_place(kind).then_some((SymbolKind::Node, symbol.span.file(), symbol.layout)),
     };
     let (all, this) = (program.symbols.all(), program.symbols.get(symbol));
     let is_kin = |other: &Symbol| other.name == this.name && family(other).is_some() && family(other) == family(this);
@@ -127,8 +127,8 @@ pub fn namesakes(program: &Program, symbol: SymbolId) -> Vec<SymbolId> {
 }
 
 pub fn is_place(kind: SymbolKind) -> bool {
-    use SymbolKind::{Entry, Exit, Junction, Node, Placement, Pool};
-    matches!(kind, Pool | Node | Junction | Entry | Exit | Placement(_))
+    use SymbolKind::{Entry, Exit, Fork, Join, Junction, Node, Placement, Pool};
+    matches!(kind, Pool | Node | Fork | Join | Junction | Entry | Exit | Placement(_))
 }
 
 /// Where a symbol and its namesakes are written, in order, and whether each is a declaration.

@@ -1,7 +1,12 @@
 //! The arguments of a layout or a function.
 
+use super::cursor::Call;
+use super::vocabulary;
 use crate::api::editing::ast::{Kind, Parameter, Type};
 use crate::api::editing::{Dimension, Function, Program, SymbolId, SymbolKind};
+
+const SCHEDULE_FROM_FILE: &[&str] =
+    &["file", "column?", "step", "unit?", "instants?", "cycle?", "where?", "equals?", "sheet?", "dates?", "zone?"];
 
 pub struct Signature {
     pub name: String,
@@ -18,9 +23,22 @@ pub struct Argument {
 
 impl Signature {
     pub fn of_function(function: &Function) -> Self {
-        let argument =
-            |&name: &&str| Argument { name: name.trim_end_matches('?').into(), written: name.into(), doc: None };
-        let arguments = function.parameters.iter().map(argument).collect();
+        Self::with_parameters(function, function.parameters)
+    }
+
+    /// In the form that a call of it has taken.
+    pub fn of_call(function: &Function, call: &Call) -> Self {
+        let is_other_form = function.name == "schedule" && call.reads_file();
+        Self::with_parameters(function, if is_other_form { SCHEDULE_FROM_FILE } else { function.parameters })
+    }
+
+    fn with_parameters(function: &Function, parameters: &[&str]) -> Self {
+        let argument = |&written: &&str| {
+            let name = written.trim_end_matches('?');
+            let doc = vocabulary::argument(function.name, name).map(String::from);
+            Argument { name: name.into(), written: written.into(), doc }
+        };
+        let arguments = parameters.iter().map(argument).collect();
         Self { name: function.name.into(), arguments, doc: Some(function.doc.into()) }
     }
 

@@ -5,15 +5,38 @@ use crate::api::editing::{BaseUnit, ForkFigure, NodeFigure, PoolFigure, SystemFi
 pub const TYPES: &[&str] =
     &["timing", "time", "rate", "length", "speed", "count", "probability", "number", "bool", "list"];
 
+/// What the path of a figure can start with.
+pub const FIGURE_GROUPS: &[(&str, &str)] = &[
+    ("external", "The figures of the queue that customers wait in on arrival."),
+    ("system", "The figures of the model as a whole."),
+    ("pool", "The figures of the pool that all customers arrive at."),
+    ("nodes", "The figures of one node, as in `nodes.pick.wait`."),
+    ("pools", "The figures of one pool, as in `pools.lifts.wait`."),
+    ("forks", "The figures of one fork with its join, as in `forks.split.response`."),
+    ("measures", "The measures of the model."),
+    ("classes", "A figure for one class, as in `classes.rush.system.response`."),
+    ("timeline", "A figure in one step, counted from 1, as in `timeline[2].external.wait`."),
+];
+
 pub fn keyword(word: &str) -> Option<&'static str> {
     Some(match word {
         "param" => "`param NAME = VALUE;` names a value that `--set` and `--vary` can override.",
         "let" => "`let NAME = VALUE;` names a value that cannot be overridden.",
         "arrivals" => "`arrivals rate R;` says how customers arrive. It takes any timing, or `saturated`.",
-        "pool" => "`pool NAME size N;` declares the resources. Customers wait outside when none is free.",
-        "node" => "`node NAME fcfs|ps|delay TIMING;` declares a place where a resource spends time.",
+        "pool" => "`pool NAME size N;` declares resources. Customers wait when none is free.",
+        "node" => "`node NAME DISCIPLINE TIMING;` declares a place where a customer spends time.",
+        "class" => "`class rush, normal;` declares kinds of customer.",
+        "priority" => {
+            "`priority rush > normal;` says who goes first. A node or a pool that is marked `priority` serves in that \
+             order, and interrupts nobody."
+        }
+        "horizon" => "`horizon 8h;` makes the figures describe one run of this length, from empty.",
+        "step" => "The length of the steps that figures are reported for.",
+        "fork" => "`fork NAME join NAME;` declares two places. Every route out of the first sends a part.",
+        "join" => "The place where a customer goes on once all its parts are there.",
+        "parts" => "The parts that each route sends: a count, or a list of the probabilities of 1, 2, 3 and so on.",
         "junction" => "`junction NAME;` declares a routing point that takes no time.",
-        "route" => "`route A -> B 20%, C rest;` sends resources from each name on the left to each on the right.",
+        "route" => "`route A -> B 20%, C rest;` sends customers from each name on the left to each on the right.",
         "measure" => "`measure NAME = EXPR;` works out a figure of your own from the solution.",
         "require" => "`require EXPR <= LIMIT;` states a service level, which `eval` reports and `size` searches for.",
         "layout" => "`layout NAME(ARGUMENTS) { … }` defines a part that can be placed many times.",
@@ -21,7 +44,24 @@ pub fn keyword(word: &str) -> Option<&'static str> {
         "entry" => "`entry NAME;` gives a layout a way in besides `in`.",
         "exit" => "`exit NAME;` gives a layout a way out besides `out`.",
         "import" => "`import \"FILE\";` or `import std.NAME;` brings in layouts and `let` values.",
-        "as" => "Keeps what is imported under a prefix.",
+        "as" => "In a route, the class that the customer changes to. In an import, a prefix for what it brings in.",
+        "by" => "`route A -> B, C by POLICY;` chooses the target by a rule, in place of probabilities.",
+        "shortest_queue" => "The target with the fewest customers, counting those on the way to it.",
+        "round_robin" => "Each target in turn, as written.",
+        "at" => "The pool that these customers arrive at. It is needed only where there are several.",
+        "batch" => "Customers arrive in groups: a count, or a list of the probabilities of 1, 2, 3 and so on.",
+        "over" => "Makes the pool a second resource, which a customer holds while it is at these nodes.",
+        "patience" => "How long a customer waits before it abandons. A plain time is exponential.",
+        "buffer" => "Places to wait, besides the servers. A customer bound for a full node is blocked where it is.",
+        "overflow" => "Where a customer goes, in place of being blocked, when the buffer is full: a place, or `lost`.",
+        "lost" => "The customer leaves unserved, and gives back all that it holds.",
+        "mtbf" => "The busy time after which a server fails. A plain time is exponential.",
+        "mttr" => "The time to repair a server, which then resumes the same service.",
+        "preemptive" => {
+            "A queue in which a more urgent class displaces the least urgent in service, who later resumes."
+        }
+        "lcfs" => "A queue that serves the latest arrival next, and interrupts nobody.",
+        "random" => "A queue that serves any of those waiting next, all being equally likely.",
         "for" => "`for NAME in 1..K { … }` repeats statements for each entry of a range or a list.",
         "if" | "then" | "else" => "`if C { … } else { … }` chooses statements; `if C then A else B` chooses a value.",
         "saturated" => "A customer is always waiting: a closed network.",
@@ -30,7 +70,7 @@ pub fn keyword(word: &str) -> Option<&'static str> {
         "backlog" => "At most this many customers wait outside; later ones are lost.",
         "fcfs" => "A queue, served first come, first served.",
         "ps" => "Processor sharing: those present share the servers.",
-        "delay" => "No queue: every resource is served at once, as in travel.",
+        "delay" => "No queue: every customer is served at once, as in travel.",
         "servers" => "The number of identical servers; 1 if left out.",
         "speedup" => "One server whose speed depends on how many are present: a list, or `speedup(n)` and a formula.",
         "mean" => "The mean time. It is exponential unless `cv` is given.",
@@ -47,6 +87,33 @@ pub fn keyword(word: &str) -> Option<&'static str> {
         "number" => "A number without a unit.",
         "bool" => "`true` or `false`.",
         "list" => "`list<time>` holds values of one type, counted from 1.",
+        _ => return None,
+    })
+}
+
+/// For the arguments of functions whose names do not say enough.
+pub fn argument(function: &str, name: &str) -> Option<&'static str> {
+    Some(match (function, name) {
+        ("by_class", "rest") => "The value for the classes that are not named.",
+        ("schedule", "step") => "How long each value holds.",
+        ("schedule", "values") => "A list with a value for each step.",
+        ("schedule", "column") => "The heading of a column with a row for each step.",
+        ("schedule", "instants") => "A column of arrival instants. Each step gets their mean rate.",
+        ("schedule", "cycle") => "With `instants`, the time after which the steps repeat, such as `1d`.",
+        ("empirical", "column") => "The heading of a column of durations.",
+        ("empirical", "from") => "A column of instants at which the times start.",
+        ("empirical", "to") => "A column of instants at which the times end.",
+        ("empirical", "instants") => "A column of instants. The times are the gaps between them.",
+        ("empirical" | "schedule", name) => match name {
+            "file" => "A CSV file or a workbook, relative to this file.",
+            "unit" => "What a plain `1` in the file stands for.",
+            "where" => "With `equals`, the column by which rows are chosen.",
+            "equals" => "Only the rows with this value in the column `where` are read.",
+            "sheet" => "The sheet of a workbook.",
+            "dates" => "`\"day first\"` or `\"month first\"`, if no row settles the order.",
+            "zone" => "The zone of instants that have no offset, such as `\"Europe/Berlin\"`.",
+            _ => return None,
+        },
         _ => return None,
     })
 }
@@ -70,10 +137,18 @@ pub fn unit(unit: BaseUnit) -> &'static str {
     }
 }
 
+/// A path, given by its names without indices, less the class and the step that it starts with.
+pub fn unnarrowed<'a>(path: &'a [&'a str]) -> &'a [&'a str] {
+    let mut path = path;
+    while let ["classes", _, rest @ ..] | ["timeline", rest @ ..] = path {
+        path = rest;
+    }
+    path
+}
+
 /// The figures that can follow a path, given by its names without indices, each with its meaning.
 pub fn figures_after(path: &[&str]) -> Vec<(&'static str, &'static str)> {
-    match path {
-        ["classes", _, rest @ ..] | ["timeline", rest @ ..] => figures_after(rest),
+    match unnarrowed(path) {
         ["nodes", _, ..] => NodeFigure::ALL.iter().map(|&figure| (figure.path(), node_figure(figure))).collect(),
         ["pools", _, ..] => PoolFigure::ALL.iter().map(|&figure| (figure.path(), pool_figure(figure))).collect(),
         ["forks", _, ..] => ForkFigure::ALL.iter().map(|&figure| (figure.path(), fork_figure(figure))).collect(),
@@ -107,13 +182,13 @@ fn fork_figure(figure: ForkFigure) -> &'static str {
     }
 }
 
-pub fn system_figure(figure: SystemFigure) -> &'static str {
+fn system_figure(figure: SystemFigure) -> &'static str {
     match figure {
         SystemFigure::ArrivalRate => "The rate at which customers arrive.",
         SystemFigure::Throughput => "The rate at which customers are served.",
         SystemFigure::MaxArrivalRate => "The stability limit.",
         SystemFigure::Response => "Mean time from arrival until the resource is back in the pool.",
-        SystemFigure::PLost => "The share of customers lost to a full backlog.",
+        SystemFigure::PLost => "The share of customers who are turned away, by a full backlog or a full buffer.",
         SystemFigure::AdjustedArrivalRate => "The lost-customers rate of method `lc`.",
         SystemFigure::ExternalQueue => "Mean number of customers waiting for a resource.",
         SystemFigure::ExternalWait => "Mean wait for a resource.",
@@ -127,7 +202,7 @@ pub fn system_figure(figure: SystemFigure) -> &'static str {
     }
 }
 
-pub fn node_figure(figure: NodeFigure) -> &'static str {
+fn node_figure(figure: NodeFigure) -> &'static str {
     match figure {
         NodeFigure::Visits => "Visits per customer.",
         NodeFigure::Throughput => "The rate of visits.",

@@ -8,3 +8,4 @@ mod manners;
 mod names;
 mod protocol;
 mod reports;
+mod systems;

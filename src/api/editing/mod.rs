@@ -8,7 +8,10 @@ mod solving;
 pub use figures::{Figures, spread};
 pub use solving::stability_warnings;
 
-pub use crate::ir::{FigurePath, ForkFigure, Model as FlatModel, NodeFigure, PoolFigure, SystemFigure};
+pub use crate::ir::{
+    ClassId, FigureKey, FigurePath, ForkFigure, ForkId, Model as FlatModel, NodeFigure, PoolFigure, PoolId, Scope,
+    SystemFigure,
+};
 pub use crate::lower::{
     DisplayUnit, FUNCTIONS, Function, Lowered, Program, SourceMap, Symbol, SymbolId, SymbolKind, Value,
 };

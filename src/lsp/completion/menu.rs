@@ -52,7 +52,8 @@ impl Menu {
             let icon = match symbol.kind {
                 SymbolKind::Param | SymbolKind::Let | SymbolKind::Argument | SymbolKind::Variable => Icon::Variable,
                 SymbolKind::Measure => Icon::Property,
-                SymbolKind::Layout(_) | SymbolKind::Class => Icon::Class,
+                SymbolKind::Layout(_) => Icon::Class,
+                SymbolKind::Class => Icon::EnumMember,
                 SymbolKind::Import(_) => Icon::Module,
                 SymbolKind::Entry | SymbolKind::Exit => Icon::Interface,
                 SymbolKind::Pool

@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 use super::editor::{Editor, IMPORTER, LIBRARY, MODEL, each};
 use crate::support::Folder;
 
-/// Quick to compile, and minutes to solve.
-const HEAVY: &str = "let spare = 1; arrivals rate 1/s; pool p size 1000000; route n[*] -> p;
-    for i in 1..200 { node n[i] fcfs servers 5000 + i mean 900000s; route p -> n[i] 0.5%; }";
+/// Quick to compile, and nearly as slow to solve as a model can be without being refused.
+const HEAVY: &str = "let spare = 1; arrivals rate 1/s; pool p size 60000; route n[*] -> p;
+    for i in 1..32 { node n[i] fcfs servers 1000 + i mean 28800s; route p -> n[i] 1/32; }";
 
 fn send(editor: &mut Editor, id: &str, method: &str) {
     let (document, start) = (json!({"uri": editor.uri("main.soqn")}), json!({"line": 0, "character": 0}));

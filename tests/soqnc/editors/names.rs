@@ -9,8 +9,23 @@ use super::editor::{Editor, IMPORTER, LIBRARY, MODEL, each};
 const WAREHOUSE: &str =
     "import std.rmfs as lib;\narrivals rate 1/h; pool p size 2;\nplace w = lib.warehouse();\nroute p -> w -> p;";
 
-fn rename(editor: &mut Editor, name: &str, marked: &str, new: &str) -> Value {
+pub fn rename(editor: &mut Editor, name: &str, marked: &str, new: &str) -> Value {
     editor.ask("rename", name, marked, json!({"newName": new}))
+}
+
+/// Each semantic token of main.soqn, as `text:type`.
+pub fn coloured(editor: &mut Editor) -> String {
+    let legend = editor.welcome["capabilities"]["semanticTokensProvider"]["legend"]["tokenTypes"].clone();
+    let data: Vec<usize> =
+        serde_json::from_value(editor.result("semanticTokens/full", "main.soqn", "")["data"].take()).unwrap();
+    let (mut line, mut column, mut found) = (0, 0, String::new());
+    for token in data.chunks(5) {
+        (line, column) = (line + token[0], token[1] + if token[0] == 0 { column } else { 0 });
+        let range = json!({"start": {"line": line, "character": column}, "end": {"line": line, "character": column + token[2]}});
+        found +=
+            &format!("{}:{} ", editor.within(&editor.uri("main.soqn"), &range), legend[token[3]].as_str().unwrap());
+    }
+    found
 }
 
 #[test]
@@ -132,16 +147,7 @@ fn the_outline_nests_what_a_layout_declares() {
 #[test]
 fn semantic_tokens_tell_names_from_keywords() {
     let mut editor = Editor::with(&format!("/* 🤖\n*/ {}", MODEL.replace("pick", "delay").replace("demand", "rate")));
-    let legend = editor.welcome["capabilities"]["semanticTokensProvider"]["legend"]["tokenTypes"].clone();
-    let data: Vec<usize> =
-        serde_json::from_value(editor.result("semanticTokens/full", "main.soqn", "")["data"].take()).unwrap();
-    let (mut line, mut column, mut found) = (0, 0, String::new());
-    for token in data.chunks(5) {
-        (line, column) = (line + token[0], token[1] + if token[0] == 0 { column } else { 0 });
-        let range = json!({"start": {"line": line, "character": column}, "end": {"line": line, "character": column + token[2]}});
-        found +=
-            &format!("{}:{} ", editor.within(&editor.uri("main.soqn"), &range), legend[token[3]].as_str().unwrap());
-    }
+    let found = coloured(&mut editor);
     for expected in [
         "/* 🤖:comment */:comment",
         "arrivals:keyword rate:keyword rate:variable",

@@ -9,18 +9,18 @@ use crate::support::root;
 
 const NONE: [&str; 0] = [];
 
-fn hover(editor: &mut Editor, name: &str, marked: &str) -> String {
+pub fn hover(editor: &mut Editor, name: &str, marked: &str) -> String {
     let text = editor.result("hover", name, marked)["contents"]["value"].take();
     text.as_str().unwrap().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 #[track_caller]
-fn assert_has(text: &str, pieces: &[&str]) {
+pub fn assert_has(text: &str, pieces: &[&str]) {
     pieces.iter().for_each(|piece| assert!(text.contains(piece), "no {piece:?} in {text:?}"));
 }
 
 /// Each hint after its line, counted from 1.
-fn hints(editor: &mut Editor, name: &str) -> Vec<String> {
+pub fn hints(editor: &mut Editor, name: &str) -> Vec<String> {
     let hints = editor.result("inlayHint", name, "");
     let lines = hints.as_array().unwrap().iter().map(|hint| hint["position"]["line"].as_u64().unwrap() + 1);
     lines.zip(each(&hints, "label")).map(|(line, label)| format!("{line} {label}")).collect()
@@ -164,7 +164,7 @@ fn an_estimated_limit_is_marked_and_never_simulated() {
 
 #[test]
 fn hints_say_when_the_model_is_outside_the_assumptions() {
-    let text = "arrivals rate 0.02/s; pool p size 2; node a, b fcfs mean 10s cv 0; route p -> a -> b -> p;\nrequire external.wait < 9s;";
+    let text = "arrivals rate 0.02/s; pool p size 2 backlog 3; node a, b fcfs mean 10s cv 0; route p -> a -> b -> p;\nrequire external.wait < 9s;";
     let hint = hints(&mut Editor::with(text), "main.soqn").pop().unwrap();
     assert!(hint.starts_with("2 probably met: ~") && hint.ends_with("(rough)"), "{hint}");
 }
