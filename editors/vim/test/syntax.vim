@@ -23,6 +23,13 @@ call s:Highlights('route node -> size 20%, b rest;', ['node', 'Place'], ['->', '
 call s:Highlights('for i in 1..2 / min(a) { exit e; }', ['for', 'Repeat'], ['in', 'Repeat'], ['..', 'Operator'], ['min', 'Function'], ['exit', 'Statement'])
 call s:Highlights('import "a//b" as w; /// doc', ['import', 'Include'], ['b', 'Text'], ['as', 'Include'], ['doc', 'Doc'])
 call s:Highlights('pool p size unlimited;', ['size', 'Option'], ['unlimited', 'Constant'])
+call s:Highlights('class rush, kind[i];', ['class', 'Statement'], ['rush', 'Class'], ['kind', 'Class'], ['[i', 'Index'])
+call s:Highlights('priority rush > bulk; horizon 1wk step 5µs;', ['priority', 'Statement'], ['>', 'Operator'], ['bulk', 'Class'], ['horizon', 'Statement'], ['wk', 'Unit'], ['step', 'Option'], ['µs', 'Unit'])
+call s:Highlights('arrivals rush: rate 60/h batch 2 at robots;', ['rush', 'Class'], ['rate', 'Option'], ['batch', 'Option'], [' at', 'Option'], ['robots', 'Place'])
+call s:Highlights('pool lifts size 2 patience 1min priority over ride;', ['patience', 'Option'], ['priority', 'Discipline'], ['over', 'Option'], ['ride', 'Place'])
+call s:Highlights('node a, random lcfs mean 1s buffer 2 overflow lost mtbf 1h;', ['random', 'Place'], ['lcfs', 'Discipline'], ['buffer', 'Option'], ['overflow', 'Option'], ['lost', 'Lost'], ['mtbf', 'Option'])
+call s:Highlights('fork split join merge parts by_class(kind[1]: 2);', ['split', 'Place'], ['join', 'Option'], ['merge', 'Place'], ['parts', 'Option'], ['by_class', 'Function'], ['kind', 'Argument'])
+call s:Highlights('route rush, bulk: a -> b 10% as bulk -> c, d by round_robin;', ['rush', 'Class'], ['bulk', 'Class'], ['as', 'Option'], ['bulk', 'Class'], ['by', 'Option'], ['round_robin', 'Constant'])
 
 let s:tidy =<< trim END
   /// A stop (with a bracket {
