@@ -18,6 +18,8 @@ mod scan;
 mod shift;
 mod statements;
 mod token;
+#[cfg(all(test, feature = "cli"))]
+mod tree_sitter;
 mod unit;
 
 pub use grammar::{STATEMENT_KEYWORDS, keywords};

@@ -1,0 +1,2 @@
+[(block) (parameters) (arguments) (list)] @indent
+["}" ")" "]"] @outdent
