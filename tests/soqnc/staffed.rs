@@ -1,8 +1,8 @@
 //! One queue over a timeline, by its own banded chain, against the general Markov chain and against Erlang A.
 
-use soqn::{Basis, Method};
+use soqn::{Basis, Evaluation, Method};
 
-use crate::support::solve;
+use crate::support::{solve, value};
 
 const AT_POOL: &str = "pool p size STAFF PATIENCE; node a delay mean 12min;";
 const AT_NODE: &str = "pool p size unlimited; node a fcfs servers STAFF mean 12min PATIENCE;";
@@ -17,7 +17,7 @@ fn every_figure_equals_that_of_the_general_chain() {
         ("[3/h, 12/h, 2/h]", "[4, 2, 3]", "", ""),
         ("[20/h, 9/h, 1/h]", "[2, 0, 4]", "", "horizon 1h;"),
     ] {
-        for queue in [AT_POOL, AT_NODE] {
+        let [at_pool, at_node] = [AT_POOL, AT_NODE].map(|queue| {
             let queue = queue.replace("STAFF", &format!("schedule(20min, {staff})")).replace("PATIENCE", patience);
             let text = |class: &str, label: &str| {
                 format!(
@@ -27,20 +27,28 @@ fn every_figure_equals_that_of_the_general_chain() {
             // A declared class changes nothing but the solver.
             let (own, general) = (solve(&text("", ""), Method::Exact), solve(&text("class c;", "c:"), Method::Exact));
             assert!(own.trust().contains("one queue") && !general.trust().contains("one queue"));
-            let figures: Vec<_> =
-                general.figures().into_iter().filter(|(path, _)| !path.contains("classes.")).collect();
-            assert!(figures.len() > 40);
-            assert_eq!(own.figures().len(), figures.len(), "{}", text("", ""));
-            for (path, truth) in figures {
-                let found = own.figure(&path).unwrap_or_else(|| panic!("no {path} in {}", text("", ""))).value;
-                assert!(
-                    (found - truth.value).abs() <= 1e-5 * truth.value + 1e-8,
-                    "{path}: {found} for {truth:?} in {}",
-                    text("", "")
-                );
-            }
+            let compared = count_equal(&own, &general, |path| !path.contains("classes."));
+            assert!(compared > 40, "only {compared} figures in {}", text("", ""));
+            own
+        });
+        // The general chain has no probabilities for a node with patience, but the pool's are the same.
+        assert!(count_equal(&at_node, &at_pool, |path| path.starts_with("measures.")) >= 12);
+    }
+}
+
+/// Asserts that `found` has the wanted figures of `truth`, over the whole timeline and in each step, and counts them.
+#[track_caller]
+fn count_equal(found: &Evaluation, truth: &Evaluation, is_wanted: impl Fn(&str) -> bool) -> usize {
+    let mut count = 0;
+    for (path, _) in truth.figures().into_iter().filter(|(path, _)| is_wanted(path)) {
+        for path in ["", "timeline[1].", "timeline[2].", "timeline[3]."].map(|step| format!("{step}{path}")) {
+            let Some(truth) = truth.figure(&path).map(|figure| figure.value) else { continue };
+            let found = value(found, &path);
+            assert!((found - truth).abs() <= 1e-5 * truth + 1e-8, "{path}: {found} for {truth}");
+            count += 1;
         }
     }
+    count
 }
 
 #[test]

@@ -135,9 +135,18 @@ impl Jump {
 
     fn apply(&self, from: &[f64], to: &mut [f64]) {
         let last = from.len() - 1;
-        to.iter_mut().zip(from).zip(&self.stay).for_each(|((to, from), stay)| *to = from * stay);
-        add_products(&mut to[1..], from, &self.up);
-        add_products(&mut to[..last], &from[1..], &self.down[1..]);
+        to[0] = from[0] * self.stay[0];
+        if last > 0 {
+            to[0] += from[1] * self.down[1];
+            to[last] = from[last] * self.stay[last] + from[last - 1] * self.up[last - 1];
+            // Slices of one length let the compiler drop the bounds checks and use vector registers.
+            let (inner, count) = (&mut to[1..last], last - 1);
+            let (below, own, above) = (&from[..count], &from[1..][..count], &from[2..][..count]);
+            let (up, stay, down) = (&self.up[..count], &self.stay[1..][..count], &self.down[2..][..count]);
+            for index in 0..count {
+                inner[index] = own[index] * stay[index] + below[index] * up[index] + above[index] * down[index];
+            }
+        }
         if self.across[last] > 0.0 {
             add_products(to, &from[self.width..], &self.across[self.width..]);
         }
