@@ -22,8 +22,10 @@ impl Search<'_> {
         let is_met = self.runs.all[last].trial.as_ref().is_ok_and(|trial| trial.score.is_met());
         if !is_met {
             let top = self.longest_run(&self.costliest())?;
-            let is_missed = |run: usize, own: usize| self.runs.all[run].margins.get(own).is_some_and(|it| !it.is_met);
-            if (0..self.is_aside.len()).any(|condition| is_missed(last, condition) && is_missed(top, condition)) {
+            let miss = |run: usize, own: usize| Some(-self.runs.all[run].margins.get(own).filter(|it| !it.is_met)?.gap);
+            // Where the costliest roster misses by more, the entries are not too low.
+            let is_short = |own: usize| miss(last, own).zip(miss(top, own)).is_some_and(|(last, top)| top <= last);
+            if (0..self.is_aside.len()).any(is_short) {
                 (last, self.plan) = (top, self.costliest());
                 sizing.notes.push("Even the costliest value of every entry is not enough.".into());
             } else {
@@ -144,9 +146,15 @@ impl Search<'_> {
                 entries(&open)
             )));
         }
+        let is_unbalanced = self.has_budget() && !self.is_balanced;
+        if is_unbalanced {
+            notes.push(longer("It is not known whether moving one from an entry to another would do better".into()));
+        } else if self.has_budget() {
+            notes.push("Moving one from an entry to another was tried too, and gains nothing.".into());
+        }
         if run.is_rough {
             Certainty::Approximate
-        } else if !is_sure || !close.is_empty() || !open.is_empty() {
+        } else if is_unbalanced || !is_sure || !close.is_empty() || !open.is_empty() {
             Certainty::TooClose
         } else if self.runs.all.iter().any(|run| run.length.is_some()) {
             Certainty::Confirmed

@@ -1,5 +1,6 @@
 //! The requirements of a model, split into conditions on single steps where they allow it.
 
+use super::limits;
 use crate::ir::{Model, Operation, Requirement, Term};
 
 /// One comparison that must hold.
@@ -11,6 +12,8 @@ pub struct Condition {
     pub step: Option<usize>,
     /// Whether the figure of the step is on its left.
     pub is_left: bool,
+    /// Whether it needs no figures.
+    pub is_limit: bool,
 }
 
 /// The first is that the model is stable.
@@ -36,7 +39,7 @@ impl Extent {
 
 impl Conditions {
     pub fn of(model: &Model) -> Self {
-        let stable = Condition { requirement: None, step: None, is_left: true };
+        let stable = Condition { requirement: None, step: None, is_left: true, is_limit: false };
         Self([stable].into_iter().chain(split(model).into_iter().map(|(condition, _)| condition)).collect())
     }
 
@@ -77,7 +80,8 @@ fn split(model: &Model) -> Vec<(Condition, Requirement)> {
                     let step =
                         if let Extent::Step(step) = extents[part].join(extents[other]) { Some(step) } else { None };
                     let (left, right) = if is_left { (part, other) } else { (other, part) };
-                    let condition = Condition { requirement: Some(index), step, is_left };
+                    let is_limit = limits::sides(model, requirement).is_some();
+                    let condition = Condition { requirement: Some(index), step, is_left, is_limit };
                     conditions.push((condition, Requirement { left, right, ..requirement.clone() }));
                 }
             }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
+use super::limits;
 use crate::ir::{Capacity, Model, NodeId, PoolId, Scheduled};
 use crate::lower::{Setting, Value};
 use crate::solve::Message;
@@ -59,6 +60,8 @@ pub struct Entries<'a> {
     pub list: Vec<Entry>,
     /// The values nearest to the model's own.
     pub own: Plan,
+    /// Whether some requirement needs no figures.
+    pub has_limits: bool,
 }
 
 impl Resource {
@@ -143,7 +146,9 @@ impl<'a> Entries<'a> {
         if list.len() > MOST_ENTRIES {
             return Err(too_many());
         }
-        let mut entries = Self { study, request, inputs, list, own };
+        let model = &compiled.model;
+        let has_limits = model.requirements.iter().any(|requirement| limits::sides(model, requirement).is_some());
+        let mut entries = Self { study, request, inputs, list, own, has_limits };
         entries.probe()?;
         Ok(entries)
     }

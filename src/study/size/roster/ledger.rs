@@ -58,12 +58,15 @@ impl Ledger {
 
     /// What is known of a condition in a plan, by the standard of runs of `length`.
     pub fn verdict(&self, runs: &Runs, condition: usize, plan: &[usize], length: u64) -> Option<Verdict> {
+        let own_length = runs.all.iter().filter(|run| run.plan == plan).filter_map(|run| run.length).max();
         let verdict = |run: &Run| {
             let margin = run.margins.get(condition)?;
             let verdict = judge(margin, run.length, length, runs.longest())?;
             // A roster that is invalid or deadlocks says nothing about any other.
             let is_distant = match verdict {
                 _ if run.trial.is_err() => (run.plan == plan).then_some(false)?,
+                // A short run may have seen no long queue by luck, so a longer run of the plan itself overrules it.
+                Verdict::Met if run.length.is_some() && run.length < own_length => return None,
                 Verdict::Met => self.is_at_most(condition, &run.plan, plan)?,
                 Verdict::Narrow | Verdict::Short | Verdict::Missed => self.is_at_most(condition, plan, &run.plan)?,
             };

@@ -3,13 +3,16 @@
 //! Such designs are too many to try, so this is a local search. It [`start`]s from the offered load, or from
 //! what each step would need [`alone`]. The requirements are split into [`conditions`] on single steps, so that
 //! one run tests many [`entries`] at once. The [`ledger`] draws conclusions from all [`runs`] so far, and the
-//! [`search`] ends when no single entry can be lowered. A better roster further away may be missed.
+//! [`search`] ends when no single entry can be lowered. It keeps within the [`limits`] on the entries. A better
+//! roster further away may be missed.
 
 mod account;
 mod alone;
 mod conditions;
 mod entries;
+mod exchanges;
 mod ledger;
+mod limits;
 mod moves;
 mod rounds;
 mod runs;
@@ -25,7 +28,8 @@ use crate::study::evaluation::Study;
 
 pub fn size(study: Study, request: &SizeRequest) -> Result<Sizing, Diagnostic> {
     let entries = Entries::new(study, request)?;
-    let plan = start::by_offered_load(&entries)?;
+    let mut plan = start::by_offered_load(&entries)?;
+    entries.fit(&mut plan);
     let (compiled, _) = entries.compile(&plan)?;
     let conditions = Conditions::of(&compiled.model);
     let mut search = Search::new(&entries, &conditions, plan)?;

@@ -2,15 +2,15 @@
 
 use super::entries::Plan;
 use super::ledger::Verdict;
-use super::search::{FEW, Search};
+use super::search::Search;
 use crate::source::Diagnostic;
 use crate::study::size::request::Fewer;
 use crate::study::size::trial::noise_between;
 
 /// Half-widths by which two simulated costs must differ, which allows for the repeated looks.
 const CLEAR_GAP: f64 = 1.25;
-/// Exchanges are a luxury, and stop when only this share of the budget is left.
-const RESERVE: f64 = 0.5;
+/// Runs of unlike lengths may rank some plans in a circle, so the rounds of moves are bounded.
+const MOST_ROUNDS: usize = 1000;
 
 /// How another roster compares with the present one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,19 +21,25 @@ pub enum Comparison {
 
 impl Search<'_> {
     pub fn improve(&mut self, length: u64) -> Result<(), Diagnostic> {
-        loop {
+        for _ in 0..MOST_ROUNDS {
             if self.has_fixed_cost {
                 self.trim(length)?;
             }
-            let has_moved = self.descend(length)? || self.exchange(length)?;
+            // Under a budget, an exchange is far likelier to pay than giving something up.
+            let has_moved =
+                self.has_budget() && self.exchange(length)? || self.descend(length)? || self.exchange(length)?;
             if !has_moved {
-                return Ok(());
+                break;
             }
         }
+        Ok(())
     }
 
     /// What is known about another plan, without running anything. `None` if that is not enough.
     pub fn compare(&self, other: &[usize], length: u64) -> Option<Comparison> {
+        if !self.keeps_limits(other) {
+            return Some(Comparison::Not(Fewer::Misses));
+        }
         if self.has_fixed_cost {
             let is_lower = other.iter().sum::<usize>() < self.plan.iter().sum();
             let costs = self.entries.fixed_cost(other).zip(self.entries.fixed_cost(&self.plan));
@@ -60,10 +66,15 @@ impl Search<'_> {
         missed.or((!verdicts.contains(&None)).then_some(Verdict::Met))
     }
 
-    /// Compares costs that depend on figures, by the longest runs that both plans have.
+    /// Compares costs that depend on figures, by the longest runs that both plans have. Coming nearer to a
+    /// condition that was set aside counts for more than any cost.
     fn by_cost(&self, other: &[usize], length: u64) -> Option<Comparison> {
         let both = |&own: &u64| Some((own, self.runs.find(other, own)?, self.runs.find(&self.plan, own)?));
         let (shared, theirs, ours) = self.runs.lengths.iter().rev().find_map(both)?;
+        let (their_lack, our_lack) = (self.lack(theirs), self.lack(ours));
+        if their_lack != our_lack {
+            return Some(if their_lack < our_lack { Comparison::Better } else { Comparison::Not(Fewer::Misses) });
+        }
         let (Ok(theirs), Ok(ours)) = (&self.runs.all[theirs].trial, &self.runs.all[ours].trial) else {
             return Some(Comparison::Not(Fewer::MayDo));
         };
@@ -75,8 +86,18 @@ impl Search<'_> {
         }
     }
 
+    /// The shares by which a run misses the conditions that were set aside, added up.
+    fn lack(&self, run: usize) -> f64 {
+        let lack = |condition: usize| match self.runs.all[run].margins.get(condition) {
+            Some(margin) if margin.is_met => 0.0,
+            Some(margin) => -margin.gap / margin.scale.max(f64::MIN_POSITIVE) + f64::EPSILON,
+            None => f64::INFINITY,
+        };
+        (0..self.is_aside.len()).filter(|&own| self.is_aside[own] && !self.conditions.0[own].is_limit).map(lack).sum()
+    }
+
     /// Runs another plan, for longer and longer up to `length`, and takes it if it turns out better.
-    fn try_plan(&mut self, other: Plan, length: u64) -> Result<bool, Diagnostic> {
+    pub fn try_plan(&mut self, other: Plan, length: u64) -> Result<bool, Diagnostic> {
         for own in self.runs.lengths.clone().into_iter().filter(|&own| own <= length) {
             if self.compare(&other, length).is_some() || self.runs.left() <= 0.0 {
                 break;
@@ -164,27 +185,5 @@ impl Search<'_> {
             {}
         }
         Ok(self.plan != before)
-    }
-
-    /// Among few entries, raises one to lower one or two others. Says whether that paid.
-    fn exchange(&mut self, length: u64) -> Result<bool, Diagnostic> {
-        let (entries, count) = (self.entries, self.plan.len());
-        for raised in (0..count).filter(|_| count <= FEW) {
-            let Some(higher) = entries.moved(&self.plan, raised, 1) else { continue };
-            let others = || (0..count).filter(move |&other| other != raised);
-            let singles: Vec<_> = others().filter_map(|own| Some((own, entries.moved(&higher, own, -1)?))).collect();
-            let pairs = singles.iter().flat_map(|(first, plan)| {
-                others().filter(move |second| second >= first).filter_map(|second| entries.moved(plan, second, -1))
-            });
-            for other in singles.iter().map(|(_, plan)| plan.clone()).chain(pairs) {
-                if self.runs.left() <= RESERVE {
-                    return Ok(false);
-                }
-                if self.try_plan(other, length)? {
-                    return Ok(true);
-                }
-            }
-        }
-        Ok(false)
     }
 }

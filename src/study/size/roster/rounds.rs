@@ -1,7 +1,7 @@
 //! The course of the search: a round for each length of run, and then a run of the answer itself.
 
 use super::entries::Plan;
-use super::search::{FEW, Search};
+use super::search::{FEW, Limits, Search};
 use crate::source::Diagnostic;
 
 /// How often the last run may send the search back to work.
@@ -12,6 +12,9 @@ impl Search<'_> {
     pub fn run(&mut self, alone: Option<Plan>) -> Result<(), Diagnostic> {
         let mut is_close = alone.is_some();
         self.plan = alone.unwrap_or_else(|| self.plan.clone());
+        if self.has_budget() {
+            self.entries.fill(&mut self.plan);
+        }
         let is_stepwise = self.entries.count() > FEW && self.conditions.0.iter().any(|own| own.step.is_some());
         let lengths = self.runs.lengths.clone();
         for (round, &length) in lengths.iter().enumerate() {
@@ -22,11 +25,18 @@ impl Search<'_> {
                 is_close = true;
             }
             if !is_rough {
-                self.repair(length)?;
+                self.repair(length, Limits::Ignore)?;
                 self.improve(length)?;
+                if self.entries.excess(&self.plan) > 0.0 {
+                    self.entries.fit(&mut self.plan);
+                    self.repair(length, Limits::Keep)?;
+                    self.improve(length)?;
+                }
             }
         }
-        let used = self.runs.all.iter().filter_map(|run| run.length).max().unwrap_or(self.runs.longest());
+        // The shortest runs confirm nothing, however clear they look.
+        let least = lengths[lengths.len().saturating_sub(2)];
+        let used = self.runs.all.iter().filter_map(|run| run.length).fold(least, u64::max);
         for _ in 0..MOST_ENDINGS {
             let before = self.plan.clone();
             self.confirm(used)?;
@@ -42,8 +52,8 @@ impl Search<'_> {
     fn confirm(&mut self, length: u64) -> Result<(), Diagnostic> {
         while self.runs.find(&self.plan, length).is_none() {
             self.runs.run(&self.plan, length)?;
-            self.repair(self.runs.longest())?;
+            self.repair(self.runs.longest(), Limits::Keep)?;
         }
-        self.repair(self.runs.longest())
+        self.repair(self.runs.longest(), Limits::Keep)
     }
 }

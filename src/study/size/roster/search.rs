@@ -19,10 +19,19 @@ pub struct Search<'a> {
     pub runs: Runs<'a>,
     pub ledger: Ledger,
     pub plan: Plan,
-    /// The conditions that the costliest roster does not meet, so that raising entries is no cure.
+    /// The limits, and the conditions that the costliest roster does not meet. Raising entries is no cure for these.
     pub is_aside: Vec<bool>,
     /// Whether the objective depends on no figure.
     pub has_fixed_cost: bool,
+    /// Whether the last round of exchanges showed that moving one from an entry to another gains nothing.
+    pub is_balanced: bool,
+}
+
+/// Whether a repair may raise entries past the limits.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Limits {
+    Ignore,
+    Keep,
 }
 
 /// How one entry closes in on its value.
@@ -44,12 +53,18 @@ impl<'a> Search<'a> {
             Err(error) => return Err(error.clone()),
         };
         let ledger = Ledger::new(entries, conditions, &evaluation.model, &evaluation.solution);
-        let (is_aside, has_fixed_cost) = (vec![false; conditions.0.len()], entries.fixed_cost(&plan).is_some());
-        Ok(Self { entries, conditions, runs, ledger, plan, is_aside, has_fixed_cost })
+        let (is_aside, has_fixed_cost) =
+            (conditions.0.iter().map(|own| own.is_limit).collect(), entries.fixed_cost(&plan).is_some());
+        Ok(Self { entries, conditions, runs, ledger, plan, is_aside, has_fixed_cost, is_balanced: false })
     }
 
     pub fn costliest(&self) -> Plan {
         (0..self.entries.count()).map(|entry| self.entries.top(entry)).collect()
+    }
+
+    /// Whether the objective depends on figures, and a budget keeps the entries from all being high.
+    pub fn has_budget(&self) -> bool {
+        !self.has_fixed_cost && self.entries.excess(&self.costliest()) > 0.0
     }
 
     /// The conditions that the search works on.
@@ -67,7 +82,8 @@ impl<'a> Search<'a> {
             let verdicts: Vec<_> = run.margins.iter().map(|own| judge(own, run.length, longest, longest)).collect();
             let is_open = |(verdict, margin): (&Option<Verdict>, &Margin)| verdict.is_none() && !margin.is_vacuous;
             for (condition, verdict) in verdicts.iter().enumerate().skip(1) {
-                self.is_aside[condition] = verdict.is_some_and(|verdict| verdict != Verdict::Met);
+                self.is_aside[condition] =
+                    self.conditions.0[condition].is_limit || verdict.is_some_and(|verdict| verdict != Verdict::Met);
             }
             if !verdicts.iter().zip(&run.margins).skip(1).any(is_open) {
                 break;
@@ -85,11 +101,11 @@ impl<'a> Search<'a> {
         };
         let mut strides: Vec<Stride> = self.plan.iter().map(stride).collect();
         for _ in 0..MOST_APPROACHES {
-            let index = self.runs.run(&self.plan, length)?;
+            let (index, can_rise) = (self.runs.run(&self.plan, length)?, self.can_rise(Limits::Ignore));
             let (run, mut is_short) = (&self.runs.all[index], vec![false; self.plan.len()]);
             for (condition, margin) in run.margins.iter().enumerate().filter(|&(own, _)| !self.is_aside[own]) {
                 if judge(margin, run.length, length, self.runs.longest()) != Some(Verdict::Met) {
-                    self.helpers(condition, false).into_iter().for_each(|entry| is_short[entry] = true);
+                    self.helpers(condition, false, &can_rise).into_iter().for_each(|entry| is_short[entry] = true);
                 }
             }
             for (entry, stride) in strides.iter_mut().enumerate().filter(|(_, stride)| !stride.is_done) {
@@ -103,10 +119,24 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    fn can_rise(&self, limits: Limits) -> Vec<bool> {
+        (0..self.plan.len()).map(|entry| self.raised(entry, limits).is_some()).collect()
+    }
+
+    fn raised(&self, entry: usize, limits: Limits) -> Option<Plan> {
+        self.entries.moved(&self.plan, entry, 1).filter(|other| limits == Limits::Ignore || self.keeps_limits(other))
+    }
+
+    /// Whether another plan breaks the limits by no more than the present one.
+    pub fn keeps_limits(&self, other: &[usize]) -> bool {
+        let excess = self.entries.excess(other);
+        excess == 0.0 || excess <= self.entries.excess(&self.plan)
+    }
+
     /// The entries that could be raised to mend a condition: those of its own step, or else those near it, or
     /// else any. `is_stubborn` passes over the first kind.
-    fn helpers(&self, condition: usize, is_stubborn: bool) -> Vec<usize> {
-        let open = || (0..self.plan.len()).filter(|&entry| self.plan[entry] < self.entries.top(entry));
+    fn helpers(&self, condition: usize, is_stubborn: bool, can_rise: &[bool]) -> Vec<usize> {
+        let open = || (0..self.plan.len()).filter(|&entry| can_rise[entry]);
         let step = self.conditions.0[condition].step.filter(|_| !is_stubborn);
         let own = open().filter(|&entry| step.is_some_and(|step| self.entries.list[entry].steps.contains(&step)));
         let near = open().filter(|&entry| self.ledger.is_near(condition, entry));
@@ -119,17 +149,17 @@ impl<'a> Search<'a> {
     }
 
     /// Raises entries until every condition is known to hold, or none can be raised.
-    pub fn repair(&mut self, length: u64) -> Result<(), Diagnostic> {
+    pub fn repair(&mut self, length: u64, limits: Limits) -> Result<(), Diagnostic> {
         let mut misses = vec![0; self.is_aside.len()];
         for round in 0..MOST_REPAIRS {
             let verdicts: Vec<_> =
                 self.active().into_iter().map(|own| (own, self.verdict(own, &self.plan, length))).collect();
             let missed = verdicts.iter().filter(|(_, verdict)| verdict.is_some_and(|verdict| verdict != Verdict::Met));
-            let mut is_raised = vec![false; self.plan.len()];
+            let (mut is_raised, can_rise) = (vec![false; self.plan.len()], self.can_rise(limits));
             for &(condition, _) in missed {
                 misses[condition] += 1;
                 let is_stubborn = misses[condition] > STUBBORN;
-                let mut helpers = self.helpers(condition, is_stubborn);
+                let mut helpers = self.helpers(condition, is_stubborn, &can_rise);
                 if !is_stubborn && self.conditions.0[condition].step.is_some() {
                     // Of shifts that overlap, one will do.
                     let raised = helpers.iter().copied().find(|&entry| is_raised[entry]);
@@ -140,10 +170,9 @@ impl<'a> Search<'a> {
                 helpers.into_iter().for_each(|entry| is_raised[entry] = true);
             }
             if is_raised.contains(&true) {
-                self.plan
-                    .iter_mut()
-                    .zip(is_raised)
-                    .for_each(|(position, is_raised)| *position += usize::from(is_raised));
+                for entry in (0..is_raised.len()).filter(|&entry| is_raised[entry]) {
+                    self.plan = self.raised(entry, limits).unwrap_or_else(|| self.plan.clone());
+                }
             } else if verdicts.iter().any(|(_, own)| own.is_none()) && self.runs.find(&self.plan, length).is_none() {
                 self.runs.run(&self.plan, length)?;
             } else {
