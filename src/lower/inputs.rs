@@ -25,8 +25,8 @@ pub fn rate_setting(class: &str) -> String {
 pub enum SizeDefinition {
     /// A number.
     Literal,
-    /// A bare `param` or `let`. A setting of [`POOL_SIZE`] changes it.
-    Name(String),
+    /// A bare `param` or `let`, with how its own value is written. A setting of [`POOL_SIZE`] changes it.
+    Name(Box<Self>),
     /// Any other expression. A setting of [`POOL_SIZE`] replaces it.
     Formula {
         /// The params that it depends on, directly or through other values.
@@ -107,7 +107,7 @@ impl Inputs {
         let aliases: Vec<Alias> = found.into_values().filter_map(agreed).flatten().collect();
         let sizing = match aliases.iter().find(|alias| alias.setting == POOL_SIZE) {
             _ if pools.iter().any(is_another) => SizeDefinition::Several,
-            Some(alias) => SizeDefinition::Name(symbols.get(alias.symbol).name.clone()),
+            Some(alias) => SizeDefinition::Name(definitions.formula(vec![definitions.values[&alias.symbol]]).into()),
             None if pools.iter().all(|pool| pool.size.is_none()) => SizeDefinition::Unlimited,
             None => definitions.formula(pools.iter().flat_map(|pool| &pool.size).collect()),
         };

@@ -1,5 +1,7 @@
 //! `size` against brute force, which solves every design exactly, on seeded random models; and against Erlang's formulas.
 
+mod rosters;
+
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::json;
@@ -185,12 +187,12 @@ fn size_by_simulation_equals_brute_force_or_says_that_it_is_close() {
     assert!(confirmed >= 2 * KINDS as usize, "only {confirmed} answers were confirmed");
 }
 
-fn size(folder: &Folder, options: &str) -> serde_json::Value {
+pub fn size(folder: &Folder, options: &str) -> serde_json::Value {
     folder.run(&format!("size model.soqn {options} --format json")).exits(0).json()
 }
 
 /// The mean wait in an M/M/c queue, in service times.
-fn erlang_wait(servers: usize, load: f64) -> f64 {
+pub fn erlang_wait(servers: usize, load: f64) -> f64 {
     let blocking = (1..=servers).fold(1.0, |b, n| load * b / (n as f64 + load * b));
     blocking / (1.0 - load / servers as f64 * (1.0 - blocking)) / (servers as f64 - load)
 }
@@ -253,98 +255,50 @@ fn several_pools_are_sized_by_name() {
     assert_eq!(found["best"]["at"], json!({"pools.lifts.size": (4..).find(|&n| 3.0 * erlang_wait(n, 3.0) <= 0.2)}));
 }
 
-/// A day of three hours with a peak, and staff who may differ in each.
-const DAY: &str = "param staff = [4, 4, 4]; arrivals rate schedule(1h, [4/h, 14/h, 6/h]);
-    pool p size schedule(1h, staff) patience 30min; node job delay mean 15min; route p -> job -> p;
-    require worst(external.p_wait) <= 25%;";
-
-fn meets(model: &Model, name: &str, value: impl std::fmt::Display) -> bool {
-    let mut options = Options::default();
-    options.method = Method::Exact;
-    model.with(name, value).unwrap().evaluate(&options).unwrap().meets_requirements()
-}
-
 #[test]
-fn a_fleet_holds_in_the_worst_hour() {
-    let (folder, model) = (Folder::with_model(DAY), compile(DAY));
-    let fewest = (1..).find(|size| meets(&model, "pool.size", size));
-    for method in ["auto", "sim"] {
-        let found = size(&folder, &format!("--method {method}"));
-        assert_eq!(found["best"]["at"]["pool.size"], json!(fewest), "by {method}");
-        assert!(found["notes"].to_string().contains("replaced the pool's schedule"));
-    }
-}
-
-#[test]
-fn no_step_of_a_roster_can_do_with_one_fewer() {
-    let (folder, model) = (Folder::with_model(DAY), compile(DAY));
-    for method in ["auto", "sim"] {
-        let found = size(&folder, &format!("--vary staff[*]=1..12 --method {method}"));
-        let entries = found["roster"].as_array().unwrap();
-        let staff: Vec<u64> = entries.iter().map(|entry| entry["value"].as_u64().unwrap()).collect();
-        assert!(meets(&model, "staff", format!("{staff:?}")), "{staff:?} by {method}");
-        for (step, entry) in entries.iter().enumerate() {
-            let mut fewer = staff.clone();
-            fewer[step] -= 1;
-            assert_eq!(entry["one_fewer"], "misses", "by {method}");
-            assert!(!meets(&model, "staff", format!("{fewer:?}")), "{fewer:?} by {method}");
-
-            let steady = compile(&format!(
-                "arrivals rate {}/h; pool p size 1 patience 30min; node job delay mean 15min; route p -> job -> p;
-                 require external.p_wait <= 25%;",
-                [4, 14, 6][step]
-            ));
-            assert_eq!(entry["alone"], json!((1..).find(|size| meets(&steady, "pool.size", size))));
-        }
-    }
-}
-
-#[test]
-fn a_list_of_servers_gets_the_least_total() {
+fn a_let_that_is_a_formula_of_the_decisions_keeps_the_pool() {
     let folder = Folder::with_model(
-        "param servers = [3, 3, 3]; arrivals rate 2; pool p size unlimited;
-         for i in 1..3 { node n[i] fcfs servers servers[i] mean i; } route p -> n[1] -> n[2] -> n[3] -> p;",
+        "param spare = 1; let fleet = 4 + 2 * spare; arrivals rate 6; pool p size fleet;
+         node a delay mean 1; route p -> a -> p; require external.wait <= 0.01;",
     );
-    for most in [6.1, 6.5, 8.0] {
-        let found = size(&folder, &format!("--vary servers[*]=1..20 --require 'system.response <= {most}'"));
-        let total: u64 = found["best"]["at"].as_object().unwrap().values().map(|value| value.as_u64().unwrap()).sum();
-        let stay = |node: usize, servers| node as f64 * (1.0 + erlang_wait(servers, 2.0 * node as f64));
-        let designs = (3..=20).flat_map(|a| (5..=20).flat_map(move |b| (7..=20).map(move |c| (a, b, c))));
-        let good = designs.filter(|&(a, b, c)| stay(1, a) + stay(2, b) + stay(3, c) <= most);
-        assert_eq!(Some(total as usize), good.map(|(a, b, c)| a + b + c).min());
+    let spare = (2..).find(|spare| erlang_wait(4 + 2 * spare, 6.0) <= 0.01);
+    assert_eq!(size(&folder, "--vary spare=0..9 --minimize spare")["best"]["at"], json!({"spare": spare}));
+}
+
+#[test]
+fn a_short_run_that_saw_no_long_queue_confirms_nothing() {
+    // Few wait, and those who do wait long. The threshold is a fifth under the true wait with 4 servers.
+    let folder = Folder::with_model(
+        "arrivals rate 1.2; pool p size 3; route p -> a -> p;
+         node a delay dist hyperexponential(p: 0.95, mean1: 0.4, mean2: 12.4);",
+    );
+    let truth = folder.run("eval model.soqn --set pool.size=4 --method exact --format json").exits(0).json();
+    let threshold = 0.8 * truth["external"]["wait"]["value"].as_f64().unwrap();
+    for seed in 1..=12 {
+        let found = size(&folder, &format!("--require 'external.wait <= {threshold}' --method sim --seed {seed}"));
+        assert_eq!(found["best"]["at"]["pool.size"], 5, "seed {seed}");
     }
 }
 
 #[test]
-fn a_roster_that_cannot_be_had_is_no_answer() {
-    let folder = Folder::with_model(DAY);
-    let found = folder.run("size model.soqn --vary staff[*]=1..3 --format json").exits(3).json();
-    assert_eq!(found["neighbours"][0]["at"], json!({"staff[1]": 3, "staff[2]": 3, "staff[3]": 3}));
-    folder.run("size model.soqn --vary staf[*]=1..3").exits(2).says("`staff`");
-    folder.run("sweep model.soqn --vary staff[*]=1..3").exits(2).says("staff[1]");
+fn an_objective_that_nothing_limits_says_so() {
+    let folder = Folder::with_model(
+        "param users = 5; arrivals saturated; pool p size users; node a fcfs mean 1 cv 2; route p -> a -> p;",
+    );
+    let found = size(&folder, "--maximize users");
+    assert_eq!(found["best"]["at"]["pool.size"], found["max"]);
+    assert!(found["notes"].to_string().contains("Nothing limits the pool"), "{found}");
 }
 
 #[test]
-fn a_call_centre_gets_the_same_roster_at_a_node_and_at_a_pool() {
-    let day = "let calls = [20, 45, 80, 130, 170, 160, 120, 100, 110, 140, 120, 80, 50, 30, 10, 0];
-        param staff = [9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9];
-        arrivals rate schedule(30min, calls) / 1h; route p -> a -> p;
-        measure in_time = probability(time_to_start(a) <= 20s) * (1 - system.p_abandoned); require least(in_time) >= 80%;";
-    let queues = [
-        "pool p size schedule(30min, staff) patience 3min; node a delay mean 5min;",
-        "pool p size unlimited; node a fcfs servers schedule(30min, staff) mean 5min patience 3min;",
-    ];
-    let [at_pool, at_node] =
-        queues.map(|queue| size(&Folder::with_model(format!("{day}{queue}")), "--vary staff[*]=0..40"));
-    assert_eq!((&at_pool["roster"], &at_pool["certainty"]), (&at_node["roster"], &json!("exact")));
-    // Sixteen entries are tried several at a time, so each verdict is checked here on its own.
-    let model = compile(&format!("{day}{}", queues[0]));
-    let staff: Vec<u64> =
-        at_pool["roster"].as_array().unwrap().iter().map(|own| own["value"].as_u64().unwrap()).collect();
-    assert!(meets(&model, "staff", format!("{staff:?}")));
-    for step in (0..staff.len()).filter(|&step| staff[step] > 0) {
-        let mut fewer = staff.clone();
-        fewer[step] -= 1;
-        assert!(!meets(&model, "staff", format!("{fewer:?}")), "{fewer:?}");
+fn a_speedup_is_sized_under_an_unlimited_pool() {
+    // Up to k customers are served side by side, which is an M/M/k queue.
+    let folder = Folder::with_model(
+        "param k = 1; arrivals rate 3.5; pool p size unlimited; node a ps mean 1 speedup(n) min(n, k); route p -> a -> p;",
+    );
+    let fewest = (4..).find(|&k| erlang_wait(k, 3.5) <= 0.1);
+    for method in ["auto", "sim"] {
+        let found = size(&folder, &format!("--vary k=1..12 --require 'system.response <= 1.1' --method {method}"));
+        assert_eq!(found["best"]["at"], json!({"k": fewest}), "by {method}");
     }
 }

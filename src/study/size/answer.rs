@@ -9,7 +9,7 @@ use super::stable;
 use super::trial::{Purpose, Runner, Trial};
 use crate::ir::{Duration, FigureKey, FigurePath, SystemFigure};
 use crate::solve::{Evidence, Message};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, wording};
 use crate::study::evaluation::{Point, Study};
 
 /// The lines whose best design is shown beside the answer to an objective.
@@ -142,6 +142,11 @@ fn point(scanner: Scanner, runner: &mut Runner, line: &Line, position: usize) ->
                 // The short run must not take back what the long one found.
                 (Ok(mut shown), Some(judged)) if shown.solution.stable => {
                     shown.solution.evidence = judged.solution.evidence;
+                    if let Some(run) = shown.solution.simulation {
+                        let (verdict, customers) = (judged.solution.trust, wording::grouped(run.customers as usize));
+                        shown.solution.trust =
+                            format!("{verdict} The figures are from a run of {customers} customers.");
+                    }
                     Ok(shown)
                 }
                 (_, Some(judged)) => Ok(judged),

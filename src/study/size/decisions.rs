@@ -31,7 +31,11 @@ impl Decisions {
             (0..axes.len()).filter(|&index| wanted(&axes[index].name)).collect()
         };
         let compiled = study.compile(&request.designs.settings(0)).or_else(|_| study.compile(&[]))?;
-        let (model, sizing) = (&compiled.model, study.program.pool_sizing());
+        let model = &compiled.model;
+        let sizing = match study.program.pool_sizing() {
+            SizeDefinition::Name(behind) => behind,
+            sizing => sizing,
+        };
         let is_alone = model.pools.len() == 1;
         let own_setting = model.main_pool().map(|pool| format!("pools.{}.size", model.pools[pool].name));
         let is_size = |name: &str| own_setting.as_ref().is_some_and(|own| study.program.is_size(name) || name == own);

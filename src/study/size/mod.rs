@@ -11,6 +11,7 @@ mod bound;
 mod decisions;
 mod design;
 mod interval;
+mod length;
 mod line;
 mod request;
 mod roster;
@@ -24,6 +25,7 @@ use rayon::prelude::*;
 
 use self::answer::{Answer, answer};
 use self::decisions::Decisions;
+use self::design::Cost;
 pub use self::request::{Certainty, Fewer, Objective, Roster, RosterEntry, Sense, SizeRequest, Sizes, Sizing, Subject};
 use self::scan::Scanner;
 use super::evaluation::Study;
@@ -52,7 +54,12 @@ pub fn size(study: Study, request: &SizeRequest) -> Result<Sizing, Diagnostic> {
         decisions.bound_sizes(most);
         let answer = search(Scanner { study, request, decisions: &decisions })?;
         let grown = GROWTH * most * decisions.lines.points() * nodes;
-        if !(answer.is_at_end && is_own_bound && growths < MOST_GROWTHS && grown <= MOST_GROWN) {
+        if !(answer.is_at_end
+            && is_own_bound
+            && !is_endless(&answer.sizing)
+            && growths < MOST_GROWTHS
+            && grown <= MOST_GROWN)
+        {
             break answer;
         }
         (most, growths) = (GROWTH * most, growths + 1);
@@ -60,6 +67,11 @@ pub fn size(study: Study, request: &SizeRequest) -> Result<Sizing, Diagnostic> {
     sizing.sizes.iter_mut().for_each(|sizes| sizes.is_own_bound = is_own_bound);
     if is_at_end && (sizing.best.is_none() || request.objective.is_some()) && decisions.along.values.len() > 1 {
         let note = match decisions.is_added {
+            true if is_endless(&sizing) => {
+                Message::from("Nothing limits the pool, so this is just the largest tried; ")
+                    .option_name("require")
+                    .text(" says what it must still achieve.")
+            }
             true => Message::from("A pool larger than any tried might do better; raise ").option_name("max").text("."),
             false => {
                 format!("A higher {} than any tried might do better.", wording::quoted(&decisions.along.name)).into()
@@ -69,6 +81,15 @@ pub fn size(study: Study, request: &SizeRequest) -> Result<Sizing, Diagnostic> {
     }
     sizing.notes.extend(decisions.warning);
     Ok(sizing)
+}
+
+/// Whether a larger pool would always be better: nothing is required, and the objective needs no figure.
+fn is_endless(sizing: &Sizing) -> bool {
+    let best = sizing.best.as_ref().and_then(|best| best.result.as_ref().ok());
+    best.zip(sizing.objective).is_some_and(|(best, objective)| {
+        let is_fixed = matches!(Cost::of(&best.compiled(), objective), Some(Cost::Fixed(_)));
+        is_fixed && best.model.requirements.is_empty()
+    })
 }
 
 fn search(scanner: Scanner) -> Result<Answer, Diagnostic> {

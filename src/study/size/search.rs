@@ -3,12 +3,14 @@
 //! A design stays open while the ranges that its neighbours give its figures allow it to meet the requirements
 //! at less than the best cost so far. Open designs are evaluated outward from the closed form's answer.
 //! Simulated costs then race: the runs of two designs grow until their paired difference decides between them.
+//! The winner is confirmed by a longer run, and the search goes on if it fails that.
 
 use super::design::{Prospect, Score};
+use super::length;
 use super::line::{Line, Verdict, next_position};
 use super::scan::Scanner;
 use super::trial::{Purpose, Refusal, Runner, TIE, Trial, effort_for, noise_between};
-use crate::solve::{Engine, Failure, Solver};
+use crate::solve::{Failure, Solver};
 use crate::source::Diagnostic;
 use crate::study::load;
 
@@ -16,12 +18,8 @@ use crate::study::load;
 const MOST_FAILURES: usize = 12;
 /// Trials on one line, after which designs that only the noise keeps open are given up.
 const MOST_TRIALS: usize = 48;
-/// The runs of a race have this many customers, times a power of four, so that they pair well.
-const FIRST_LENGTH: u64 = 1 << 14;
 /// Visits to nodes that a race may take, which is a few seconds.
 const RACE_VISITS: f64 = 4e8;
-/// A visit costs the general engine about this many times what it costs the others.
-const GENERAL_COST: f64 = 4.0;
 /// Half-widths by which a cost must be higher to lose, which allows for the repeated looks.
 const CLEAR_GAP: f64 = 1.25;
 
@@ -47,6 +45,8 @@ pub struct Search<'a, 'l> {
     pub lines: &'l mut [Line],
     /// The best design of each line, or its closest.
     leaders: Vec<Option<(usize, Score)>>,
+    /// The designs that have had their longer run as the best.
+    confirmed: Vec<Place>,
     failures: usize,
     raced_visits: f64,
 }
@@ -54,7 +54,7 @@ pub struct Search<'a, 'l> {
 impl<'a, 'l> Search<'a, 'l> {
     pub fn new(scanner: Scanner<'a>, runner: &'l mut Runner<'a>, lines: &'l mut [Line]) -> Self {
         let leaders = lines.iter().map(Line::leader).collect();
-        Self { scanner, runner, lines, leaders, failures: 0, raced_visits: 0.0 }
+        Self { scanner, runner, lines, leaders, confirmed: Vec::new(), failures: 0, raced_visits: 0.0 }
     }
 
     /// The best design so far, or the closest. Of equals, the first on its line, and then the first line.
@@ -84,7 +84,7 @@ impl<'a, 'l> Search<'a, 'l> {
             a.shortfall.total_cmp(&b.shortfall).then(a.cost.total_cmp(&b.cost))
         });
         // What the estimates leave open comes first. A race narrows the intervals, and so closes much of the rest.
-        while self.explore(&order, 0.0)? || self.race()? || self.explore(&order, 1.0)? {}
+        while self.explore(&order, 0.0)? || self.race()? || self.confirm()? || self.explore(&order, 1.0)? {}
         Ok(())
     }
 
@@ -235,6 +235,19 @@ impl<'a, 'l> Search<'a, 'l> {
         rivals.into_iter().map(|(_, place, standing)| (place, standing)).collect()
     }
 
+    /// Runs the best design again, if its run was too short to trust. Says whether it did.
+    fn confirm(&mut self) -> Result<bool, Diagnostic> {
+        let Some((place, _)) = self.best().filter(|(place, _)| !self.confirmed.contains(place)) else {
+            return Ok(false);
+        };
+        let options = self.scanner.study.options;
+        let Some(customers) = self.trial(place).and_then(|trial| length::to_confirm(trial, options)) else {
+            return Ok(false);
+        };
+        self.confirmed.push(place);
+        self.evaluate(place, Purpose::Confirm(customers)).map(|()| true)
+    }
+
     /// Lengthens the shortest run among the best and its unsettled rivals. False if none is left, or no effort.
     fn race(&mut self) -> Result<bool, Diagnostic> {
         let options = self.scanner.study.options;
@@ -247,12 +260,7 @@ impl<'a, 'l> Search<'a, 'l> {
         let runs =
             field.into_iter().filter_map(|place| Some((place, self.trial(place).filter(|own| own.has_noisy_cost())?)));
         let Some((place, trial)) = runs.min_by_key(|(_, trial)| trial.customers()) else { return Ok(false) };
-        let mut customers = FIRST_LENGTH;
-        while customers < 2 * trial.customers() {
-            customers *= 4;
-        }
-        let is_general = trial.evaluation.solution.simulation.is_some_and(|run| run.engine == Engine::General);
-        let each = (1.0 + trial.evaluation.visits.iter().sum::<f64>()) * if is_general { GENERAL_COST } else { 1.0 };
+        let (customers, each) = (length::at_least(2 * trial.customers()), trial.visits_per_customer());
         let budget = RACE_VISITS * effort_for(options);
         let visits = self.raced_visits + customers as f64 * each;
         if visits > budget {

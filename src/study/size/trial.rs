@@ -3,7 +3,7 @@
 use super::design::{Cost, Design, Score};
 use super::interval::Interval;
 use crate::ir::{FigureKey, FigurePath, NodeFigure, PoolFigure, SystemFigure};
-use crate::solve::{Evidence, Failure, Figure, Goal, Method, Options, Solver};
+use crate::solve::{Engine, Evidence, Failure, Figure, Goal, Method, Options, Solver};
 use crate::source::{Code, Diagnostic};
 use crate::study::evaluation::{Compiled, Evaluation, Inner, Study};
 
@@ -19,12 +19,18 @@ const EFFORT: f64 = 0.4;
 const SIDE_EFFORT: f64 = 0.01;
 /// and how many designs may use up their share before the rest get a fifth of it.
 const MOST_CLOSE_CALLS: usize = 3;
+/// The visits to nodes that the usual cap pays for.
+const USUAL_VISITS: f64 = 1e9;
+/// A visit costs the general engine about this many times what it costs the others.
+const GENERAL_COST: f64 = 4.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Purpose {
     Decide,
     /// Simulate this many customers, to tell two costs apart.
     Lengthen(u64),
+    /// Decide again, from a run of at least this many customers.
+    Confirm(u64),
     /// Side results: a row of the table, and the verdict on stability alone.
     Show,
     Stability,
@@ -70,7 +76,7 @@ impl<'a> Runner<'a> {
         }
         let simulated = self.simulate(compiled, design, purpose).map(trial);
         let is_open = simulated.as_ref().map_or_else(|refusal| refusal.kind == Failure::TooLarge, Trial::is_close);
-        if is_open && purpose == Purpose::Decide {
+        if is_open && matches!(purpose, Purpose::Decide | Purpose::Confirm(_)) {
             self.close_calls += 1;
             if let Some(exact) = self.exact(compiled, design, seconds.filter(|&seconds| seconds <= AFFORDABLE))? {
                 return Ok(trial(exact));
@@ -110,23 +116,39 @@ impl<'a> Runner<'a> {
         let stability = Options { goal: Goal::Stability, customers: None, ..full.clone() };
         match purpose {
             Purpose::Lengthen(customers) => self.solve(compiled, &Options { customers: Some(customers), ..full }),
+            Purpose::Confirm(mut customers) => loop {
+                let evaluation = self.solve(compiled, &Options { customers: Some(customers), ..full.clone() })?;
+                let trial = Trial::new(evaluation, design.cost);
+                customers *= 4;
+                let is_spent = customers as f64 * trial.visits_per_customer() > USUAL_VISITS * full.effort;
+                if is_spent || !trial.is_close() || trial.is_tied(full.precision) {
+                    return self.with_stability(trial.evaluation, compiled, &stability);
+                }
+            },
             Purpose::Show => self.solve(compiled, &Options { effort: 5.0 * side.effort, ..side }),
             Purpose::Stability => self.solve(compiled, &Options { effort: side.effort, ..stability }),
             Purpose::Decide if compiled.model.requirements.is_empty() && design.figures().is_empty() => {
                 self.solve(compiled, &stability)
             }
-            Purpose::Decide => {
-                let mut evaluation = self.solve(compiled, &full)?;
-                if evaluation.solution.is_satisfactory() && evaluation.solution.evidence == Evidence::Undecided {
-                    let verdict = self.solve(compiled, &stability)?;
-                    if !verdict.solution.stable {
-                        return Ok(verdict);
-                    }
-                    evaluation.solution.evidence = verdict.solution.evidence;
-                }
-                Ok(evaluation)
-            }
+            Purpose::Decide => self.with_stability(self.solve(compiled, &full)?, compiled, &stability),
         }
+    }
+
+    /// Measures the stability of a design that meets its requirements, if its own run left that open.
+    fn with_stability(
+        &self,
+        mut evaluation: Evaluation,
+        compiled: &Compiled,
+        options: &Options,
+    ) -> Result<Evaluation, Refusal> {
+        if evaluation.solution.is_satisfactory() && evaluation.solution.evidence == Evidence::Undecided {
+            let verdict = self.solve(compiled, options)?;
+            if !verdict.solution.stable {
+                return Ok(verdict);
+            }
+            evaluation.solution.evidence = verdict.solution.evidence;
+        }
+        Ok(evaluation)
     }
 
     pub fn solve(&self, compiled: &Compiled, options: &Options) -> Result<Evaluation, Refusal> {
@@ -171,6 +193,14 @@ impl Trial {
         !surely_misses && (is_noisy || solution.evidence == Evidence::Undecided || self.is_unmeasured())
     }
 
+    /// Whether every requirement that is still open has sides that are known to within a share of each other.
+    fn is_tied(&self, share: f64) -> bool {
+        self.evaluation.solution.requirements.iter().filter(|outcome| !outcome.decided).all(|outcome| {
+            let size = [outcome.left, outcome.right].into_iter().flatten().map(|side| side.value.abs());
+            outcome.margin_of_error() <= share * size.fold(0.0, f64::max)
+        })
+    }
+
     /// Whether it needs figures to be judged, and is too near its limit for a simulation to give any.
     pub fn is_unmeasured(&self) -> bool {
         let solution = &self.evaluation.solution;
@@ -185,6 +215,12 @@ impl Trial {
 
     pub fn customers(&self) -> u64 {
         self.evaluation.solution.simulation.map_or(0, |run| run.customers)
+    }
+
+    /// The effort of simulating one customer, in visits to a node.
+    pub fn visits_per_customer(&self) -> f64 {
+        let is_general = self.evaluation.solution.simulation.is_some_and(|run| run.engine == Engine::General);
+        (1.0 + self.evaluation.visits.iter().sum::<f64>()) * if is_general { GENERAL_COST } else { 1.0 }
     }
 
     /// The range of a figure, as so many half-widths around its value.
