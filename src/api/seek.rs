@@ -89,7 +89,7 @@ impl Found {
     /// What `soqnc seek` prints.
     pub fn render(&self, format: Format) -> String {
         match format {
-            Format::Table(style) => table::found(&self.inner, style.for_tables()),
+            Format::Table(style) => table::found(&self.context.program, &self.inner, style.for_tables()),
             Format::Json => json::found(&self.inner),
             Format::Csv => as_text(csv::points(std::slice::from_ref(&self.inner.point))),
         }

@@ -5,6 +5,7 @@ mod compare;
 mod curve;
 mod evaluation;
 mod family;
+mod gap;
 mod grid;
 mod input;
 mod load;

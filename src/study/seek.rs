@@ -7,10 +7,10 @@
 //! random numbers at every point.
 
 use super::evaluation::{Compiled, Evaluation, Inner, Point, Study};
+use super::gap::Gap;
 use super::input::current;
-use crate::ir::{Model, Operation, Term};
 use crate::lower::{Quantity, Setting, Value};
-use crate::solve::{Bracket, Figure, Method, Options, Solver};
+use crate::solve::{Bracket, Evidence, Method, Options, Solver};
 use crate::source::{Code, Diagnostic};
 
 /// Simulations that may go into closing one bracket.
@@ -19,6 +19,8 @@ const MOST_STEPS: usize = 200;
 /// The precision and the share of the usual effort of the simulations that look for a place to start.
 const ROUGH_PRECISION: f64 = 0.08;
 const ROUGH_EFFORT: f64 = 0.02;
+/// Such a simulation is enough for a value that it puts this many half-widths from the target.
+const FAR: f64 = 4.0;
 
 /// What `seek` is asked.
 #[derive(Debug, Clone)]
@@ -50,6 +52,7 @@ struct Attempt {
     tolerance: f64,
     /// A miss this small is still an answer when the search can get no closer.
     allowance: f64,
+    is_at_jump: bool,
     evaluation: Evaluation,
 }
 
@@ -64,6 +67,8 @@ struct Search<'a> {
     options: Options,
     /// Whether this search only looks for a place to start, by `refined`.
     is_estimate: bool,
+    /// Whether each value gets a short simulation first.
+    is_screening: bool,
     closest: Option<Attempt>,
     /// The last reason that a value could not be judged.
     failure: Option<Diagnostic>,
@@ -92,6 +97,7 @@ pub fn seek(study: Study, request: &SeekRequest) -> Result<Found, Diagnostic> {
         is_whole,
         options,
         is_estimate,
+        is_screening: false,
         closest: None,
         failure: None,
         attempts: 0,
@@ -105,16 +111,13 @@ pub fn seek(study: Study, request: &SeekRequest) -> Result<Found, Diagnostic> {
         let usual = study.options_for(asked, 0);
         let first = match Solver::methods(model).iter().any(is_formula) {
             true => Some(search(usual, true)),
-            false => is_simulated.then(|| {
-                let precision = usual.precision.max(ROUGH_PRECISION);
-                search(Options { precision, effort: ROUGH_EFFORT * usual.effort, customers: None, ..usual }, false)
-            }),
+            false => is_simulated.then(|| search(rough(&usual), false)),
         };
         if let Some(mut first) = first {
             start = first.run(start)?.map_or(start, |attempt| attempt.input);
         }
     }
-    let mut search = search(study.options_for(asked, 0), false);
+    let mut search = Search { is_screening: true, ..search(study.options_for(asked, 0), false) };
     let answer = search.run(start)?;
     let is_met = answer.is_some();
     let (input, evaluation) = match answer.or(search.closest) {
@@ -132,20 +135,10 @@ pub fn seek(study: Study, request: &SeekRequest) -> Result<Found, Diagnostic> {
     })
 }
 
-/// Whether a term jumps as the figures in it change. Near a jump its interval spans both sides, and so says
-/// nothing about the values between them.
-fn has_jumps(model: &Model, term: usize) -> bool {
-    use Operation::{Ceil, Floor, If, Round};
-    let mut jumps = Vec::with_capacity(term + 1);
-    for term in &model.terms[..=term] {
-        jumps.push(match term {
-            Term::Constant(_) | Term::Figure(_) => false,
-            Term::Apply(operation, arguments) => {
-                matches!(operation, If | Floor | Ceil | Round) || arguments.iter().any(|&argument| jumps[argument])
-            }
-        });
-    }
-    jumps[term]
+/// The options of a simulation that only looks around.
+fn rough(usual: &Options) -> Options {
+    let precision = usual.precision.max(ROUGH_PRECISION);
+    Options { precision, effort: ROUGH_EFFORT * usual.effort, customers: None, ..usual.clone() }
 }
 
 impl Search<'_> {
@@ -206,11 +199,20 @@ impl Search<'_> {
 
     /// Looks for a change of sign between an attempt and an input that cannot be judged.
     fn toward_edge(&mut self, mut good: Attempt, mut bad: f64) -> Result<Option<Ends>, Diagnostic> {
+        let mut last_change = 0.0;
         for _ in 0..if matches!(good.evaluation.solution.method, Method::Sim | Method::Exact) { 6 } else { 40 } {
             let Some(input) = self.middle(good.input, bad) else { break };
             match self.attempt(input)? {
                 Some(new) if new.miss * good.miss <= 0.0 => return Ok(Some([good, new])),
-                Some(new) => good = new,
+                Some(new) => {
+                    // Runs near the edge are the longest, and of no use for a figure that levels off short of its target.
+                    let change = (new.miss - good.miss).abs();
+                    let levels_off = change <= last_change && 2.0 * change < new.miss.abs();
+                    if levels_off && new.evaluation.solution.method == Method::Sim {
+                        break;
+                    }
+                    (good, last_change) = (new, change);
+                }
                 None => bad = input,
             }
         }
@@ -229,13 +231,18 @@ impl Search<'_> {
                 let Some(new) = self.attempt(input)? else { return Ok(None) };
                 narrow(&mut ends, new);
             }
+            // Short runs cannot tell which of two neighbours is the nearer.
+            self.is_screening = false;
+            for end in ends.iter_mut().filter(|end| end.evaluation.solution.simulation.is_some()) {
+                *end = self.attempt(end.input)?.unwrap_or_else(|| end.clone());
+            }
         } else if ends.iter().all(|end| end.miss.abs() > end.tolerance) {
             let [first, second] = [0, 1].map(|end| (ends[end].input, ends[end].miss));
             let (mut bracket, mut simulations) = (Bracket::new(first, second), 0);
             for _ in 0..MOST_STEPS {
                 let input = bracket.next();
                 let is_narrowest = ends.iter().any(|end| end.input == input);
-                if is_narrowest || simulations == MOST_SIMULATIONS {
+                if is_narrowest || simulations == MOST_SIMULATIONS || ends.iter().all(|end| end.is_at_jump) {
                     break;
                 }
                 let Some(new) = self.attempt(input)? else { break };
@@ -269,7 +276,7 @@ impl Search<'_> {
         let at = [Setting::new(&self.request.input, Value::Number(self.like.with_value(input)))];
         let result = study.compile(&at).and_then(|compiled| match self.is_estimate {
             true => Ok(study.estimate(compiled, None)),
-            false => study.solve(compiled, None, &self.options).map(Some),
+            false => self.solve(study, compiled).map(Some),
         });
         self.study.check_interrupted()?;
         let attempt = match result {
@@ -287,22 +294,34 @@ impl Search<'_> {
         Ok(attempt)
     }
 
+    /// A short simulation will do for a value that is far from the target, or right at a jump over it.
+    fn solve(&self, study: Study, compiled: Compiled) -> Result<Evaluation, Diagnostic> {
+        let may_simulate = matches!(self.options.method, Method::Auto | Method::Sim);
+        if self.is_screening && may_simulate && self.options.customers.is_none() {
+            let is_enough =
+                |evaluation: &Evaluation| match Gap::of([self.request.figure, self.request.target], evaluation) {
+                    _ if evaluation.solution.simulation.is_none() => true,
+                    Some(gap) => gap.miss.abs() > (FAR * gap.noise).max(1e-6 * gap.target.abs()) || gap.is_at_jump(),
+                    None => !evaluation.solution.stable && evaluation.solution.evidence != Evidence::Undecided,
+                };
+            if let Some(rough) = study.solve(compiled.clone(), None, &rough(&self.options)).ok().filter(is_enough) {
+                return Ok(rough);
+            }
+        }
+        study.solve(compiled, None, &self.options)
+    }
+
     fn judge(&self, input: f64, evaluation: Evaluation) -> Option<Attempt> {
-        let (model, source_map) = (&evaluation.model, &evaluation.source_map);
-        let (figure, target) = (evaluation.answer(self.request.figure)?, evaluation.answer(self.request.target)?);
-        let jumps = [self.request.figure, self.request.target].into_iter().any(|question| {
-            let measure = source_map.measures.iter().position(|site| site.question == Some(question));
-            measure.is_some_and(|measure| has_jumps(model, model.measures[measure].term))
-        });
-        let noise: f64 = [figure, target].iter().filter_map(|side: &Figure| side.half_width).sum();
+        let gap @ Gap { miss, noise, target, jumps } =
+            Gap::of([self.request.figure, self.request.target], &evaluation)?;
         let digits = if evaluation.solution.method == Method::Exact { 1e-7 } else { 1e-10 };
-        let rounding = (digits * target.value.abs()).max(f64::MIN_POSITIVE);
+        let rounding = (digits * target.abs()).max(f64::MIN_POSITIVE);
         // A wide interval excuses no large miss.
         let precision = self.options.precision * if jumps { 0.05 } else { 1.0 };
-        let share = if target.value == 0.0 && !jumps { f64::INFINITY } else { precision * target.value.abs() };
+        let share = if target == 0.0 && !jumps { f64::INFINITY } else { precision * target.abs() };
         let tolerance = (0.5 * noise).min(share).max(rounding);
         let allowance = noise.min(3.0 * share).max(1e4 * rounding);
-        Some(Attempt { input, miss: figure.value - target.value, tolerance, allowance, evaluation })
+        Some(Attempt { input, miss, tolerance, allowance, is_at_jump: gap.is_at_jump(), evaluation })
     }
 }
 

@@ -1,15 +1,15 @@
 //! What `seek` found.
 
-use crate::lower::{Setting, Value};
+use crate::lower::{Program, Setting, Value};
 use crate::render::Numbers;
 use crate::render::numbers::significant;
-use crate::render::table::evaluation::evaluation as figures;
+use crate::render::table::evaluation::described;
 use crate::render::table::{Style, sections};
 use crate::render::verdict::{Finding, Tone, shown};
 use crate::solve::Method;
 use crate::study::Found;
 
-pub fn found(found: &Found, style: Style) -> String {
+pub fn found(program: &Program, found: &Found, style: Style) -> String {
     let (Ok(evaluation), [Setting { name, value }]) = (&found.point.result, &found.point.at[..]) else {
         return String::new();
     };
@@ -39,5 +39,5 @@ pub fn found(found: &Found, style: Style) -> String {
         ),
         (_, None) => (Tone::Bad, "No answer:", format!("the figure has no value at any {name} that was tried.")),
     };
-    sections([style.finding(&Finding { tone, lead, text }), figures(evaluation, None, style)])
+    sections([style.finding(&Finding { tone, lead, text }), described(program, evaluation, None, style)])
 }
