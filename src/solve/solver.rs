@@ -101,6 +101,22 @@ impl Solver {
         }
     }
 
+    /// As `auto`, but `refined` comes before `exact` on the kinds of model where it is known to be close.
+    pub fn solve_preferring_refined(
+        &self,
+        model: &Model,
+        options: &Options,
+        monitor: &dyn Monitor,
+    ) -> Result<Solution, SolveError> {
+        if let Preparation::SingleClass { network, prepared } = &self.preparation
+            && let network = network.of_variant(model).expect("the model fits")
+            && let Ok(Some(solution)) = prepared.solve_if_trusted(&network, Method::Refined, options, monitor)
+        {
+            return Ok(with_pool_figures(solution));
+        }
+        self.solve(model, &Options { method: Method::Auto, ..options.clone() }, monitor)
+    }
+
     /// What `auto` would try first.
     pub fn choose(model: &Model) -> Method {
         match SingleClass::try_from(model) {
@@ -147,8 +163,11 @@ fn solve_single_class(
             return Ok(solution);
         }
         if options.engine == Engine::General {
-            let analytic =
-                if method == Method::Sim { None } else { prepared.solve_analytically(network, options, monitor)? };
+            let analytic = if method == Method::Sim {
+                None
+            } else {
+                prepared.solve_if_trusted(network, Method::Auto, options, monitor)?
+            };
             return match analytic {
                 Some(solution) => Ok(with_pool_figures(solution)),
                 None => in_general(&Options { method: Method::Sim, ..options.clone() }),

@@ -1,9 +1,9 @@
 //! One model at many pool sizes, sharing whatever does not depend on the size.
 
-use super::evaluation::{Compiled, Evaluation, Study};
+use super::evaluation::{Compiled, Study};
 use super::load::Load;
 use crate::lower::Setting;
-use crate::solve::{Options, Solver};
+use crate::solve::Solver;
 use crate::source::Diagnostic;
 
 pub struct Family<'a> {
@@ -44,10 +44,6 @@ impl<'a> Family<'a> {
             Some(largest) => Ok(largest.with_pool_size(size)),
             None => self.study.compile(&self.settings(size)),
         }
-    }
-
-    pub fn evaluate(&self, size: usize, options: &Options) -> Result<Evaluation, Diagnostic> {
-        self.study.solve(self.compile(size)?, self.solver.as_ref(), options)
     }
 
     /// What a formula says about the stability of one size.

@@ -1,5 +1,5 @@
-//! A model at every point of a grid, in parallel and by one method, so that a curve does not jump where
-//! the method would change.
+//! A model at every point of a grid, in parallel and as far as can be by one method, so that a curve does not
+//! jump where the method would change.
 
 use std::mem::discriminant;
 use std::ops::Range;
@@ -204,20 +204,11 @@ impl Sweep {
                     return None;
                 }
                 let at = self.grid.settings(point);
-                let by = |method| {
-                    let options = study.options_for(method, point as u64);
-                    match self.member(&families, point) {
-                        Some((family, size)) => family.evaluate(size, &options),
-                        None => study.solve(study.compile(&at)?, shared.as_ref(), &options),
-                    }
+                let (compiled, shared) = match self.member(&families, point) {
+                    Some((family, size)) => (family.compile(size), family.solver.as_ref()),
+                    None => (study.compile(&at), shared.as_ref()),
                 };
-                let result = match by(self.method) {
-                    // The size of a chain is only estimated beforehand, and a simulated point is better than none.
-                    Err(error) if (study.options.method, self.method) == (Method::Auto, Method::Exact) => {
-                        by(Method::Sim).map_err(|_| error)
-                    }
-                    result => result,
-                };
+                let result = compiled.and_then(|compiled| self.solve(study, compiled, shared, point));
                 monitor.progress("sweeping", (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / total as f64);
                 (!monitor.interrupted()).then_some(Point { at, result })
             };
@@ -229,6 +220,29 @@ impl Sweep {
             }
         }
         Ok(())
+    }
+
+    /// Under `auto`, a point that the sweep's method turns out not to suit gets another. The size of a chain, and
+    /// the kind of model that decides the error of `refined`, are known only once it is solved.
+    fn solve(
+        &self,
+        study: Study,
+        compiled: Compiled,
+        shared: Option<&Solver>,
+        point: usize,
+    ) -> Result<Evaluation, Diagnostic> {
+        let (model, options) = (compiled.model.clone(), |method| study.options_for(method, point as u64));
+        study.with_solver(&model, shared, |solver| {
+            let by = |method| solver.solve(&model, &options(method), study.monitor);
+            let solution = match (study.options.method, self.method) {
+                (Method::Auto, Method::Exact) => by(Method::Exact).or_else(|error| by(Method::Sim).map_err(|_| error)),
+                (Method::Auto, Method::Refined) => {
+                    solver.solve_preferring_refined(&model, &options(Method::Refined), study.monitor)
+                }
+                (_, method) => by(method),
+            };
+            Ok(study.evaluation(compiled, solver, solution?))
+        })
     }
 
     fn largest_size(&self) -> Option<usize> {

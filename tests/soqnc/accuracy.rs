@@ -43,6 +43,19 @@ fn auto_simulates_where_refined_would_be_far_off() {
 }
 
 #[test]
+fn the_wait_is_never_far_off_on_the_kinds_that_auto_approximates() {
+    let trusted = ["where most customers", "where many customers", "where few customers", "steady delays where many"];
+    let kinds = reference::by_kind();
+    for kind in trusted {
+        let mut errors = Errors::default();
+        let (_, cases) = kinds.iter().find(|(trust, _)| trust.contains(kind)).unwrap();
+        cases.iter().for_each(|(case, answer)| errors.add(case, Some(answer)));
+        let [usual, worst] = [0.9, 1.0].map(|share| errors.percentile("external.wait", share));
+        assert!(usual <= 5.0 && worst <= 12.0, "{usual:.1}% and at worst {worst:.1}% {kind}");
+    }
+}
+
+#[test]
 fn classes_that_share_one_resource_wait_as_in_the_formula_of_pollaczek_and_khinchine() {
     // A slow first step goes with a slow second one, which merging the classes at each node would forget.
     let source = "class quick, slow; arrivals quick: rate 0.09; arrivals slow: rate 0.01; pool p size 1;

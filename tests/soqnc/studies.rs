@@ -111,6 +111,24 @@ fn seek_copes_with_simulation() {
 }
 
 #[test]
+fn seek_by_simulation_follows_a_wait_up_to_the_limit_and_gives_up_on_a_share() {
+    // M/D/1 after a long delay. The wait is 4.5 service times at a load of 90%.
+    let folder = Folder::with_model(
+        "class c; arrivals c: rate 0.2; pool p size unlimited; route p -> t -> a -> p;
+         node t delay mean 100 cv 0; node a fcfs mean 1 cv 0;",
+    );
+    let seek = |target: &str, code| {
+        run(
+            &folder,
+            &format!("seek model.soqn --vary arrivals.rate --target '{target}' --method sim --precision 5%"),
+            code,
+        )
+    };
+    assert_close(seek("nodes.a.wait = 4.5s", 0)["at"]["arrivals.rate"].as_f64().unwrap(), 0.9, 0.02);
+    assert_eq!(seek("nodes.a.utilization = 300%", 3)["found"], false);
+}
+
+#[test]
 fn sweep_points_equal_single_evaluations() {
     let folder = Folder::new();
     for (model, method) in [("rmfs", "lc"), ("rmfs", "refined"), ("charging", "refined")] {
@@ -146,6 +164,19 @@ fn a_sweep_keeps_bad_points_and_one_method() {
     assert!(points[0]["reason"].as_str().unwrap().contains("at least 1"));
     assert!(points[1..].iter().all(|point| point["method"] == "refined"));
     assert_eq!(run(&folder, "sweep examples/starter.soqn --vary fleet=5,6", 0)["points"][1]["method"], "exact");
+}
+
+#[test]
+fn a_sweep_approximates_only_the_points_that_eval_would() {
+    let folder = Folder::with_model(
+        "param demand = 1; arrivals rate demand; pool p size 10; node a delay mean 0.3 cv 0; route p -> a -> p;",
+    );
+    let sweep = run(&folder, "sweep model.soqn --vary demand=20,30", 0);
+    let methods: Value = sweep["points"].as_array().unwrap().iter().map(|point| point["method"].clone()).collect();
+    assert_eq!(methods, json!(["sim", "refined"]));
+    let table = folder.run("sweep model.soqn --vary demand=19,20,30").exits(0).stdout;
+    assert!(table.contains("At demand = 19 and 1 other point: Method sim"), "{table}");
+    assert!(table.contains("At demand = 30: Method refined"), "{table}");
 }
 
 #[test]
@@ -247,8 +278,10 @@ fn seek_takes_no_point_beside_a_gap() {
         "param r = 0.03; arrivals rate r; pool p size 3; node a fcfs mean 10 cv 0.5; route p -> a -> p;
          measure step = if nodes.a.utilization > 0.5 then 10 else 0;",
     );
-    let line = "seek model.soqn --vary r --target 'step = 5' --method sim --customers 5000";
-    assert_eq!(run(&folder, line, 3)["found"], false);
+    for length in ["", "--customers 5000"] {
+        let line = format!("seek model.soqn --vary r --target 'step = 5' --method sim {length}");
+        assert_eq!(run(&folder, &line, 3)["found"], false);
+    }
 }
 
 /// Two classes at one server with priority, which by Cobham's formula wait ρ / (1 − ρ₁) and that over 1 − ρ.

@@ -113,15 +113,16 @@ impl Prepared {
         Ok(self.restored(network, self.solve_live(&self.pruned(network), options, monitor)?))
     }
 
-    /// What `auto` gives without simulating; `None` if it must.
-    pub fn solve_analytically(
+    /// The solution by `method`, which is not `Sim`, if `auto` would trust it. Otherwise `auto` simulates.
+    pub fn solve_if_trusted(
         &self,
         network: &SingleClass,
+        method: Method,
         options: &Options,
         monitor: &dyn Monitor,
     ) -> Result<Option<Solution>, SolveError> {
         let live = self.pruned(network);
-        let solution = self.trusted(&live, Choice::new(&live, &self.structure).best(), options, monitor)?;
+        let solution = self.trusted(&live, self.method(&live, method)?, options, monitor)?;
         Ok(solution.map(|solution| self.restored(network, solution)))
     }
 

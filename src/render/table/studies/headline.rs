@@ -1,6 +1,6 @@
 //! The answer of a sizing in one sentence.
 
-use crate::lower::{Setting, Value};
+use crate::lower::{POOL_SIZE, Setting, Value};
 use crate::render::shape;
 use crate::render::verdict::{Finding, Tone, shown};
 use crate::source::wording;
@@ -24,6 +24,11 @@ pub fn answer(sizing: &Sizing) -> Finding {
     };
     let text = match objective(sizing, evaluation) {
         _ if !sizing.depends_on.is_empty() => range(sizing, does),
+        Some(_) if has_requirements && is_own_objective(sizing, best, evaluation) => {
+            let is_least = sizing.objective.is_some_and(|objective| objective.sense == Sense::Minimize);
+            let extremes = if is_plural { ["most", "fewest"] } else { ["highest", "lowest"] };
+            format!("{design}, the {} that {does}.", extremes[usize::from(is_least)])
+        }
         Some(objective) => format!("{design}, {objective}."),
         None if is_roster => format!("{design}, the lowest total found that {does}."),
         None => format!("{design}, the {} that {does}.", if is_plural { "fewest" } else { "lowest" }),
@@ -50,7 +55,9 @@ fn design(sizing: &Sizing, point: &Point) -> String {
             let is_other = |setting: &&Setting| Some(&setting.name) != sizing.size_input.as_ref();
             let others: Vec<_> = point.at.iter().filter(is_other).cloned().collect();
             let with = if others.is_empty() { "" } else { " with " };
-            format!("{} {resources}{with}{}", wording::grouped(size), settings(&others))
+            // A pool's name is a plural as a rule.
+            let of = if size == 1 { " of the" } else { "" };
+            format!("{}{of} {resources}{with}{}", wording::grouped(size), settings(&others))
         }
         (Subject::Lists(lists), _) => {
             let is_in =
@@ -77,6 +84,19 @@ pub fn total<'a>(mut values: impl Iterator<Item = &'a Value> + Clone) -> String 
     match values.next() {
         Some(Value::Number(like)) => like.with_value(sum).to_string(),
         _ => wording::number(sum),
+    }
+}
+
+/// Whether the objective is just the one input that was decided.
+fn is_own_objective(sizing: &Sizing, best: &Point, evaluation: &Evaluation) -> bool {
+    let probe = sizing.objective.and_then(|objective| evaluation.probe(objective.question));
+    let (Some((name, _)), [decided]) = (probe, &best.at[..]) else { return false };
+    let is_size =
+        |own: &str| own == POOL_SIZE || evaluation.source_map.params.iter().any(|it| it.is_size && it.name == own);
+    match sizing.subject {
+        Subject::Pool => sizing.size_input.is_some() && is_size(name),
+        Subject::Input(_) => decided.name == name,
+        Subject::Lists(_) => false,
     }
 }
 

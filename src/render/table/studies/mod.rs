@@ -2,6 +2,7 @@
 
 mod compare;
 mod headline;
+mod methods;
 mod roster;
 mod seek;
 mod size;

@@ -49,5 +49,6 @@ fn stable_sizes(sizes: &Sizes, evaluation: &Evaluation) -> Option<String> {
     if sizes.is_own_bound {
         text = text.text(", a bound picked from the model (").option_name("max").text(" sets another)");
     }
-    (!sizes.stable.is_empty()).then(|| text.text(".").spell(evaluation.spelling))
+    // Where every size is stable, as in a closed model, there is nothing to tell.
+    (!sizes.stable.is_empty() && sizes.stable != [[1, sizes.most]]).then(|| text.text(".").spell(evaluation.spelling))
 }

@@ -1,12 +1,13 @@
 //! A table with a row for each point.
 
 use super::headline::settings;
+use super::methods::Methods;
 use crate::ir::{FigureKey, FigurePath, Model, Requirement, Scope, Term};
 use crate::render::Numbers;
 use crate::render::table::evaluation::footer;
 use crate::render::table::{Style, sections};
 use crate::render::verdict::shown;
-use crate::solve::{Evidence, Method, Outcome};
+use crate::solve::{Evidence, Outcome};
 use crate::source::wording;
 use crate::study::{Columns, Evaluation, Point};
 
@@ -29,8 +30,9 @@ pub struct SweepTable<'a> {
     requirements: Vec<usize>,
     header: Vec<String>,
     rows: Vec<Vec<String>>,
-    /// The method's own words, from the first point by the least exact one.
-    footer: Option<(Method, String)>,
+    methods: Methods,
+    /// For a table of designs, the method's words on the one that matters.
+    footer: Option<String>,
     warnings: Vec<Warning>,
     style: Style,
 }
@@ -38,7 +40,7 @@ pub struct SweepTable<'a> {
 impl<'a> SweepTable<'a> {
     pub fn new(columns: &'a Columns, style: Style) -> Self {
         let (probes, requirements, header, rows, warnings) = Default::default();
-        Self { columns, probes, requirements, header, rows, footer: None, warnings, style }
+        Self { columns, probes, requirements, header, rows, methods: Methods::default(), footer: None, warnings, style }
     }
 
     /// Starts the table with further columns, for the objective and the requirements of a design.
@@ -72,26 +74,12 @@ impl<'a> SweepTable<'a> {
             let cells = self.columns.keys(&evaluation.model).into_iter().map(cell);
             let cells = cells.chain(self.requirements.iter().map(|&index| judged_figure(evaluation, index)));
             row.extend(cells.chain(self.probes.iter().map(probe)).map(Option::unwrap_or_default));
-            self.note_method(evaluation);
+            self.methods.add(point, evaluation);
             self.note_warnings(point, evaluation);
         }
         row.resize(self.header.len(), String::new());
         row.push(point.result.as_ref().map_or_else(|error| format!("invalid: {}", error.message), status));
         self.rows.push(row);
-    }
-
-    fn note_method(&mut self, evaluation: &Evaluation) {
-        let solution = &evaluation.solution;
-        let is_plainer = |method| method == Method::ProductForm && solution.method != method;
-        // One resource is a special case of several methods, and says little about the other points.
-        if solution.stable
-            && evaluation.model.pool_size() != Some(1)
-            && self.footer.as_ref().is_none_or(|(method, _)| is_plainer(*method))
-        {
-            let mut quiet = evaluation.clone();
-            quiet.warnings.clear();
-            self.footer = Some((solution.method, footer(&quiet, self.style)));
-        }
     }
 
     fn note_warnings(&mut self, point: &Point, evaluation: &Evaluation) {
@@ -113,7 +101,7 @@ impl<'a> SweepTable<'a> {
             0 => style.warning(&format!("at {first}, {text}")),
             _ => style.warning(&format!("at {first} and {}, {text}", wording::counted(*others, "other point"))),
         });
-        let notes = self.footer.map(|(_, text)| text).into_iter().chain(warnings).collect();
+        let notes = [self.footer.unwrap_or_else(|| self.methods.text(style))].into_iter().chain(warnings).collect();
         [style.columns(Some(self.header), self.rows, |column| column == last), notes]
     }
 
@@ -162,7 +150,8 @@ pub fn points(points: &[Point], main: Option<&Evaluation>, style: Style) -> [Str
     columns.list.retain(|_| has_figure.next() == Some(true));
     let mut table = SweepTable::new(&columns, style);
     table.start(first, main.or_else(|| evaluations().next()));
-    main.into_iter().for_each(|main| table.note_method(main));
+    let main = main.filter(|main| main.solution.stable);
+    table.footer = main.map(|main| footer(&Evaluation { warnings: Vec::new(), ..main.clone() }, style));
     points.iter().for_each(|point| table.add(point));
     table.parts()
 }

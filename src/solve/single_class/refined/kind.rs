@@ -17,6 +17,11 @@ const MANY_WAIT: f64 = 0.2;
 const HARDLY_ANY_WAIT: f64 = 1e-4;
 /// Completions with a larger dispersion come in bursts.
 const BURSTY: f64 = 3.0;
+/// Where few wait, the correction has to guess how much of the swings of the queues they feel. Past this factor on the
+/// wait, that guess matters.
+const SMALL_CORRECTION: f64 = 1.05;
+/// A wait under this share of a round is too short to move the response, or for a simulation to measure it better.
+const TINY_WAIT: f64 = 0.005;
 /// A visit that takes this many times a mean round is a detour. The correction is too slow to fade for those.
 const DETOUR: f64 = 3.0;
 /// Detours that add less than this to the squared cv of a round do no harm.
@@ -30,6 +35,8 @@ pub enum Kind {
     MostWait,
     ManyWait,
     FewWait,
+    /// Few wait, and the queues inside make completions uneven.
+    FewWaitUneven,
     /// The same or with steady delays, but a few customers take a long detour, or completions come in bursts.
     Bursty,
     /// Poisson arrivals and exponential times at queues, with other times anywhere else.
@@ -69,14 +76,24 @@ impl Kind {
     }
 
     /// The kind of a network with Poisson arrivals, an unbounded external queue and no general queue.
-    pub fn of_semi_open(network: &SingleClass, visits: &[f64], p_wait: f64, correction: &Correction) -> Self {
+    /// `wait` is the external wait after the correction multiplied it by `factor`.
+    pub fn of_semi_open(
+        network: &SingleClass,
+        visits: &[f64],
+        p_wait: f64,
+        correction: &Correction,
+        factor: f64,
+        wait: f64,
+    ) -> Self {
         let is_bursty = (p_wait < MOST_WAIT && correction.exponential_dispersion() > BURSTY)
             || (p_wait < NEARLY_ALL_WAIT && has_detours(network, visits));
         match (Self::in_heavy_traffic(network), p_wait) {
             (Self::OneResource, _) => Self::OneResource,
             (_, ..HARDLY_ANY_WAIT) => Self::HardlyAnyWait,
             (Self::MostWait | Self::SteadyDelays, _) if is_bursty => Self::Bursty,
-            (Self::MostWait, ..MANY_WAIT) => Self::FewWait,
+            (Self::MostWait, ..MANY_WAIT) if factor <= SMALL_CORRECTION => Self::FewWait,
+            (Self::MostWait, ..MANY_WAIT) if wait < TINY_WAIT * round(network, visits) => Self::HardlyAnyWait,
+            (Self::MostWait, ..MANY_WAIT) => Self::FewWaitUneven,
             (Self::MostWait, ..MOST_WAIT) => Self::ManyWait,
             (Self::SteadyDelays, ..MANY_WAIT) => Self::SteadyDelaysFewWait,
             (kind, _) => kind,
@@ -112,6 +129,7 @@ impl Kind {
             Self::MostWait
             | Self::ManyWait
             | Self::FewWait
+            | Self::FewWaitUneven
             | Self::Bursty
             | Self::SteadyDelays
             | Self::SteadyDelaysFewWait
@@ -134,7 +152,8 @@ impl Kind {
         match self {
             Self::MostWait | Self::ManyWait | Self::FewWait | Self::HardlyAnyWait | Self::SteadyDelays => true,
             Self::OneResource => !needs_distribution,
-            Self::Bursty
+            Self::FewWaitUneven
+            | Self::Bursty
             | Self::SteadyDelaysFewWait
             | Self::VariableDelays
             | Self::SharedServers
@@ -162,7 +181,8 @@ impl Kind {
             }
             Self::MostWait => within("where most customers wait", 2, 1),
             Self::ManyWait => within("where many customers wait", 3, 1),
-            Self::FewWait => within("where few customers wait", 9, 1),
+            Self::FewWait => within("where few customers wait", 5, 1),
+            Self::FewWaitUneven => within("where few wait and completions are uneven", 11, 1),
             Self::Bursty => within("with long detours or bursts", 60, 12),
             Self::HardlyAnyWait => "Approximate: hardly anyone waits, so the response is within 0.1%, \
                                     but the tiny wait itself is only a rough guide."
@@ -185,9 +205,14 @@ impl Kind {
     }
 }
 
+/// The mean time of a customer who never waits.
+fn round(network: &SingleClass, visits: &[f64]) -> f64 {
+    network.nodes.iter().zip(visits).map(|(node, visits)| visits * node.timing.mean() / node.speed(1)).sum()
+}
+
 fn has_detours(network: &SingleClass, visits: &[f64]) -> bool {
     let times = || network.nodes.iter().map(|node| node.timing.mean() / node.speed(1)).zip(visits);
-    let round: f64 = times().map(|(time, visits)| time * visits).sum();
+    let round = round(network, visits);
     let detours = times().filter(|&(time, _)| time > DETOUR * round);
     detours.map(|(time, visits)| visits * (time / round).powi(2)).sum::<f64>() > HARMLESS_DETOURS
 }

@@ -128,8 +128,11 @@ impl<'a> Refined<'a> {
             return Ok((solved, Kind::HardlyAnyWait));
         }
         let correction = Correction::new(network, structure, size)?;
-        queue.stretch(correction.factor(1.0, rate / structure.product()?.throughput(size), queue.p_wait));
-        let kind = Kind::of_semi_open(network, &structure.visits, queue.p_wait, &correction);
+        let limit = structure.product()?.throughput(size);
+        let factor = correction.factor(1.0, rate / limit, queue.p_wait);
+        let wait = factor * queue.p_wait / (limit - rate);
+        queue.stretch(factor);
+        let kind = Kind::of_semi_open(network, &structure.visits, queue.p_wait, &correction, factor, wait);
         Ok((solved, kind))
     }
 }
