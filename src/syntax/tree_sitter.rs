@@ -37,7 +37,7 @@ fn files(folder: &Path) -> Vec<PathBuf> {
 fn models() -> BTreeSet<String> {
     let mut models = BTreeSet::new();
     for path in files(root()) {
-        let text = || unify_line_endings(fs::read_to_string(&path).unwrap());
+        let text = || unify_line_endings(String::from_utf8_lossy(&fs::read(&path).unwrap()).into_owned());
         match path.extension().and_then(|extension| extension.to_str()) {
             Some("soqn") => models.extend([text()]),
             Some("md") => {
@@ -60,10 +60,11 @@ fn models() -> BTreeSet<String> {
 fn near_misses() -> BTreeSet<String> {
     let corners = fs::read_to_string(root().join("editors/tree-sitter/test/corners.soqn")).unwrap();
     let mut texts = BTreeSet::new();
-    for line in corners.lines() {
-        assert!(by_pest(line).is_some_and(|parts| parts.is_some()), "this corner does not parse: {line}");
-        for token in code_tokens(line) {
-            texts.extend(SUBSTITUTES.iter().map(|new| [&line[..token.start], new, &line[token.end()..]].concat()));
+    // A statement is parsed apart from its neighbours, so it is changed alone unless its line holds a block.
+    for case in corners.lines().flat_map(|line| line.split_inclusive(if line.contains('{') { "\n" } else { "; " })) {
+        assert!(by_pest(case).is_some_and(|parts| parts.is_some()), "this corner does not parse: {case}");
+        for token in code_tokens(case) {
+            texts.extend(SUBSTITUTES.iter().map(|new| [&case[..token.start], new, &case[token.end()..]].concat()));
         }
     }
     texts
