@@ -187,10 +187,13 @@ impl Hinter<'_> {
             let scope = if model.sources.len() > 1 { " in all" } else { "" };
             format!("limit {}{scope}", Numbers(self.source_map.units).figure(limit, unit))
         });
-        limit
-            .into_iter()
-            .chain(figures.overload().map(String::from))
-            .reduce(|limit, verdict| format!("{limit}: {verdict}"))
+        match (limit, figures.overload()) {
+            (Some(limit), Some(verdict)) => Some(format!("{limit}: {verdict}")),
+            (None, Some(verdict)) => Some(verdict.into()),
+            // Otherwise nothing would say why the model has no hints.
+            (None, None) if figures.solution.is_none() => Some("run `soqnc eval` for figures".into()),
+            (limit, None) => limit,
+        }
     }
 
     /// The model knows a requirement only by its text, which inside a loop or a layout is not enough.

@@ -231,6 +231,13 @@ fn hints_show_losses_repairs_and_the_time_through_a_fork() {
 }
 
 #[test]
+fn a_model_that_takes_simulation_says_where_its_figures_are() {
+    let text =
+        "arrivals rate 1/min; pool p size 9; node a, b fcfs dist uniform(1s, 9s) buffer 1; route p -> a -> b -> p;";
+    assert_eq!(hints(&mut Editor::with(text), "main.soqn"), ["1 run `soqnc eval` for figures"]);
+}
+
+#[test]
 fn quick_fixes_mend_the_newer_statements() {
     let mut editor = Editor::new();
     for (right, wrong) in [
