@@ -97,7 +97,8 @@ void test("a closed form shows while a simulation runs, and a drag ends on its l
   await shows(page, "#activity", "Simulating");
   const slider = page.getByRole("slider", { name: "fleet" });
   for (const value of ["3", "4", "6", "5"]) await slider.fill(value);
-  await shows(page, "#sentence", /^5 vans meet the requirement, and about 3 are/);
+  // Steadier tours cut the wait with 2 vans from 80 s to about 51 s.
+  await shows(page, "#sentence", /^5 vans meet the requirement, and about 2 are/);
   assert.equal(await slider.inputValue(), "5");
 });
 
