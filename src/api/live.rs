@@ -32,7 +32,10 @@ impl Model {
 
     /// The size of the pool that customers arrive at, if that is a decision of its own and not a formula.
     fn free_size(&self) -> Option<usize> {
-        let is_free = matches!(self.context.program.pool_sizing(), SizeDefinition::Literal | SizeDefinition::Name(_));
+        let is_free = match self.context.program.pool_sizing() {
+            SizeDefinition::Literal | SizeDefinition::Name(_) | SizeDefinition::Several => true,
+            SizeDefinition::Formula { .. } | SizeDefinition::Unlimited => false,
+        };
         self.compiled.model.pool_size().filter(|_| is_free)
     }
 

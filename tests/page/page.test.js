@@ -236,7 +236,7 @@ function layoutFaults() {
 for (const [name, source, wanted, method] of /** @type {const} */ ([
   ["the warehouse", read("examples/fulfilment.soqn"), "The bottleneck", "refined"],
   ["a warehouse of 50 stations", read("tests/page/fifty.soqn"), "×50", "refined"],
-  ["classes", read("tests/soqnc/figures/classes.soqn"), "By class", "auto"],
+  ["classes", read("tests/soqnc/figures/classes.soqn"), /one is enough.*By class/s, "auto"],
   ["a day with a peak", read("tests/soqnc/figures/day.soqn"), "Step by step", "auto"],
 ])) {
   void test(`nothing overlaps for ${name}`, async (context) => {
