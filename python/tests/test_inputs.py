@@ -44,6 +44,13 @@ def test_measured_times_keep_their_spread(ring):
     assert abs(queue.value - 37.5) < 3 * queue.half_width < 4
 
 
+def test_a_plain_number_is_in_seconds_for_an_entry_and_for_a_class_too():
+    model = soqn.parse("""class a; param legs = [1min, 2min]; arrivals a: rate 9/h; pool p size unlimited;
+        node trip delay mean sum(legs); route p -> trip -> p;""")
+    result = model.set({"legs[2]": 30, "arrivals.a.rate": 0.1}).eval()
+    assert result["nodes.trip.population"].value == pytest.approx(9)
+
+
 def test_set_leaves_the_model_as_it_was(ring):
     busier = ring.set({"arrivals.rate": 40 / 3600}, fleet=np.int64(9))
     assert (busier.params["demand"].written, busier.params["fleet"].value) == ("40/h", 9)

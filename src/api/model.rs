@@ -7,7 +7,7 @@ use super::context::Context;
 use super::diagnostics::{Diagnostics, Error};
 use super::request::{Questions, Request};
 use super::value::{Unit, Value};
-use crate::lower::{self, ARRIVAL_RATE, Amount, DisplayUnit, Program, Quantity, Setting, SymbolKind};
+use crate::lower::{self, Amount, DisplayUnit, Program, Quantity, Setting, SymbolKind};
 use crate::render::{Numbers, json, model_name};
 use crate::source::Loader;
 use crate::study::Compiled;
@@ -91,9 +91,13 @@ impl Model {
     pub(super) fn setting(&self, name: &str, value: &Value) -> Result<Setting, Error> {
         let name = Setting::new(name, lower::Value::count(0)).name;
         let rate = lower::Value::Number(Quantity::of(Amount::Known(1.0), Dimension::RATE));
-        let param = self.compiled.source_map.params.iter().find(|param| param.name == name);
-        let like = param.map(|param| &param.value).or((name == ARRIVAL_RATE).then_some(&rate));
-        Ok(Setting { value: value.lowered(like)?, name })
+        let param = |name: &str| self.compiled.source_map.params.iter().find(|param| param.name == name);
+        let like = match name.split_once('[') {
+            _ if name.starts_with("arrivals.") => Some(rate),
+            Some((list, _)) => param(list.trim_end()).and_then(|param| param.value.sample().entries().next()),
+            None => param(&name).map(|param| param.value.clone()),
+        };
+        Ok(Setting { value: value.lowered(like.as_ref())?, name })
     }
 
     /// The model with the expressions of a request in it.

@@ -108,6 +108,9 @@ impl<'a, F: Figures<'a>> Evaluator<'a, F> {
         } else if old.bare && new.dimension == Dimension::RATE && setting.name.ends_with(".rate") {
             // The model counts in seconds without saying so.
             Some(Value::Number(old.with_value(new.amount.known()?)))
+        } else if new.dimension == old.dimension && new.unit.is_none() {
+            // A program gave it in seconds, and people read it in the model's unit.
+            Some(Value::Number(Quantity { unit: old.unit, ..new }))
         } else {
             self.fitted(setting, written, at, typed)
         }
