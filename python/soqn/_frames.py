@@ -21,9 +21,13 @@ def import_pandas() -> ModuleType:
 
 
 def from_csv(text: str, **how: Any) -> DataFrame:
+    pandas = import_pandas()
     # Only an empty cell is missing: a node may well be called "NA".
-    exactly = {"float_precision": "round_trip", "keep_default_na": False, "na_values": [""]}
-    return cast("DataFrame", import_pandas().read_csv(io.StringIO(text), **exactly, **how))
+    exactly: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}
+    if [int(part) for part in pandas.__version__.split(".")[:2]] < [3, 1]:
+        # Later versions keep the last digit unasked, and warn of this option.
+        exactly["float_precision"] = "round_trip"
+    return cast("DataFrame", pandas.read_csv(io.StringIO(text), **exactly, **how))
 
 
 def from_rows(index: str, rows: Mapping[Any, Mapping[str, Any]]) -> DataFrame:

@@ -13,6 +13,22 @@ _Point: TypeAlias = tuple[list[tuple[str, Any]], Evaluation | ModelError]
 _Fitted: TypeAlias = tuple[list[str], str, bool, str | None, Findings]
 _Named: TypeAlias = Sequence[tuple[str, Encoded]]
 
+__all__ = [
+    "VERSION",
+    "Evaluation",
+    "Model",
+    "Sweep",
+    "check",
+    "examples",
+    "explain",
+    "fit",
+    "fit_seconds",
+    "format",
+    "import_jmt",
+    "number_in",
+    "run_command",
+]
+
 VERSION: str
 
 @final

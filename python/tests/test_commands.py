@@ -72,7 +72,8 @@ def test_compare(ring):
 def test_sweep(warehouse, command, folder):
     csv = command("sweep", MODEL, "--vary", "fleet=17..21", "--format", "csv")
     table = warehouse.sweep({"fleet": range(17, 22)}, plot="fleet.svg", against="lc")
-    pd.testing.assert_frame_equal(table, pd.read_csv(io.StringIO(csv), float_precision="round_trip"), check_exact=True)
+    pd.testing.assert_frame_equal(table, pd.read_csv(io.StringIO(csv)), rtol=1e-14, atol=0)
+    assert table["external.wait"][1] == warehouse.set(fleet=18).eval(method=table["method"][1])["external.wait"].value
     assert warehouse.sweep({"fleet": "17..21"}, format="csv") == csv
     assert list(table["stable"]) == [False, True, True, True, True]
     assert "</svg>" in (folder / "fleet.svg").read_text()
@@ -90,7 +91,8 @@ def test_documents(warehouse, command, folder):
 
 
 def test_export_and_import(warehouse):
-    warehouse.export("rmfs.jsimg")
+    with pytest.warns(soqn.ModelWarning, match="left out"):
+        warehouse.export("rmfs.jsimg")
     waits = [
         model.eval(method="lc")["external.wait"].value
         for model in (warehouse, soqn.parse(soqn.import_jmt("rmfs.jsimg")))

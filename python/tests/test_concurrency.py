@@ -19,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::soqn.ModelWarning")
 
 GRID = {"fleet": range(1, 13), "demand": ["20/h", "30/h", "45/h"]}
 SIMULATED = {"method": "sim", "customers": 20_000, "seed": 5}
-ENDLESS = 'soqn.example("rmfs").eval(method="sim", customers=1e14)'
+ENDLESS = 'soqn.example("rmfs").eval(method="sim", customers=1e12)'
 
 
 def test_a_model_pickles_with_its_files_and_its_settings(folder):
@@ -129,7 +129,7 @@ def test_a_second_thread_solves_while_the_first_is_solving(ring):
     other = threading.Thread(target=solve_then_interrupt)
     other.start()
     with pytest.raises(KeyboardInterrupt):
-        ring.eval(method="sim", customers=1e14)
+        ring.eval(method="sim", customers=1e12)
     other.join()
     assert answers[0].to_dict() == ring.eval(**SIMULATED).to_dict()
 

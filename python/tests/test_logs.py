@@ -101,4 +101,4 @@ def test_a_model_fitted_to_a_run_of_ciw_gives_its_response():
     records = pd.DataFrame(run.get_all_records())
     cases = records.groupby("id_number")
     response = (cases["exit_date"].max() - cases["arrival_date"].min()).mean()
-    assert soqn.fit(records).model().eval()["system.response"].value == pytest.approx(response, rel=0.05)
+    assert soqn.fit(records, unit="1s").model().eval()["system.response"].value == pytest.approx(response, rel=0.05)
