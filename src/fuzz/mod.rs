@@ -20,7 +20,7 @@ use self::studies::Reached;
 use crate::source::stdlib;
 
 /// Cases that take longer are shown under `--nocapture`, as they may hide a loop that cannot be cancelled.
-const SLOW: Duration = Duration::from_secs(10);
+const SLOW: Duration = Duration::from_secs(3);
 
 /// Runs `usual` cases unless told otherwise, and gives what they reached.
 fn fuzz(usual: u64, make: impl Fn(&mut Random) -> String + Sync) -> Vec<Reached> {

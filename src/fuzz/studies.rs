@@ -1,6 +1,7 @@
 //! Every method and study on a model that compiles. Each may refuse it, but none may panic or show nonsense.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 use crate::api::{
     Evaluation, Format, GraphFormat, GraphRequest, Method, Model, Monitor, Options, ReportRequest, SeekRequest,
@@ -9,6 +10,8 @@ use crate::api::{
 
 /// A computation is cancelled once it has asked this often whether it should stop.
 const MOST_POLLS: usize = 300;
+/// Or after this long, since a large chain asks seldom.
+const PATIENCE: Duration = Duration::from_millis(100);
 
 /// A method or a study that gave an answer.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,12 +40,17 @@ impl Reached {
 }
 
 /// Bounds the work, and so also tries cancelling at arbitrary moments.
-#[derive(Default)]
-struct Impatient(AtomicUsize);
+struct Impatient(AtomicUsize, Instant);
+
+impl Default for Impatient {
+    fn default() -> Self {
+        Self(AtomicUsize::new(0), Instant::now())
+    }
+}
 
 impl Monitor for Impatient {
     fn is_cancelled(&self) -> bool {
-        self.0.fetch_add(1, Ordering::Relaxed) >= MOST_POLLS
+        self.0.fetch_add(1, Ordering::Relaxed) >= MOST_POLLS || self.1.elapsed() > PATIENCE
     }
 }
 

@@ -18,10 +18,6 @@ const MOST_ROWS: usize = 20;
 /// A day in half hours is shown whole.
 const MOST_STEPS: usize = 48;
 
-pub fn evaluation(evaluation: &Evaluation, remedy: Option<Remedy>, style: Style) -> String {
-    with_findings(evaluation, &verdict::findings(evaluation, remedy, |_| None), style)
-}
-
 /// With the bottleneck in the words of the program's comments.
 pub fn described(program: &Program, evaluation: &Evaluation, remedy: Option<Remedy>, style: Style) -> String {
     let comment = |node| node_comment(program, &evaluation.source_map, node);
