@@ -52,14 +52,18 @@ fn run_shown(folder: &Folder, line: &str, source: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-/// Whether `printed` holds all of `quoted`, in which `…` stands for any text.
+/// Whether `printed` holds all of `quoted`, in which `…` stands for any text. The widths of columns do not count, since
+/// they may depend on what is left out, such as a run time.
 fn holds(printed: &str, quoted: &str) -> bool {
-    quoted.split('…').try_fold(printed, |rest, piece| Some(rest.split_once(piece)?.1)).is_some()
+    let narrow = |text: &str| text.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+    let (printed, quoted) = (narrow(printed), narrow(quoted));
+    quoted.split('…').try_fold(&printed[..], |rest, piece| Some(rest.split_once(piece)?.1)).is_some()
 }
 
 #[test]
 fn a_quotation_must_be_whole_and_in_order() {
     assert!(holds("one\ntwo\nthree\n", "one\n…\nthree"));
+    assert!(holds("one   two", "one two") && !holds("one two", "onetwo"));
     assert!(!holds("one\ntwo\nthree\n", "one\nthree"));
     assert!(!holds("one\ntwo\nthree\n", "three…one"));
 }
