@@ -30,8 +30,7 @@ node Drive_in delay mean 1s;
 node Dock_A fcfs rate 2/s;
 node Dock_B fcfs servers 2 mean 2.5s;
 
-route Trucks -> Drive_in;
-route Drive_in -> Dock_A 0.5, Dock_B 0.5;
+route Trucks -> Drive_in -> Dock_A 0.5, Dock_B 0.5;
 route Dock_A -> Trucks;
 route Dock_B -> Dock_A 0.2, Trucks 0.8;
 "
@@ -59,10 +58,13 @@ fn the_examples_come_back_with_their_figures() {
             continue;
         }
         folder.run("import out.jsimg -o back.soqn").exits(0);
-        let [before, after] = [&format!("examples/{name}"), "back.soqn"].map(|file| {
-            let result = folder.run(&format!("eval {file} --method lc --format json")).json();
-            result["system"]["response"]["value"].as_f64().unwrap()
-        });
+        let response = |file: &str| {
+            let run = folder.run(&format!("eval {file} --method lc --format json"));
+            (run.code != 1).then(|| run.json()["system"]["response"]["value"].as_f64().unwrap())
+        };
+        // The others need a simulation, and their features have tests of their own.
+        let Some(before) = response(&format!("examples/{name}")) else { continue };
+        let after = response("back.soqn").unwrap();
         assert_close(after, before, 1e-8);
         count += 1;
     }
@@ -82,10 +84,10 @@ fn export_takes_settings_and_the_format_from_the_file_name() {
 #[test]
 fn a_refusal_points_into_the_file_and_writes_nothing() {
     let folder = Folder::with_model("// kept");
-    folder.write("fork.jsimg", fixture("queue.jsimg").replace("\"Server\"", "\"Fork\""));
-    let line = folder.read("fork.jsimg").lines().position(|line| line.contains("Fork")).unwrap() + 1;
-    let run = folder.run("import fork.jsimg -o model.soqn --message-format short").exits(1);
-    run.says(&format!("fork.jsimg:{line}:7: error[E0802]: `Dock` is a fork"));
+    folder.write("cache.jsimg", fixture("queue.jsimg").replace("\"Server\"", "\"Cache\""));
+    let line = folder.read("cache.jsimg").lines().position(|line| line.contains("Cache")).unwrap() + 1;
+    let run = folder.run("import cache.jsimg -o model.soqn --message-format short").exits(1);
+    run.says(&format!("cache.jsimg:{line}:7: error[E0802]: `Dock` is a cache"));
     folder.run("export examples/rmfs.soqn --to jmva -o model.soqn").exits(1).says("--to jsimg");
     assert_eq!(folder.read("model.soqn"), "// kept");
     fs::File::create(folder.path().join("huge.jsimg")).unwrap().set_len((256 << 20) + 1).unwrap();

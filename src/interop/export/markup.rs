@@ -46,6 +46,10 @@ impl Markup {
         self.element(tag, &attributes, |markup| markup.text("value", &[], value));
     }
 
+    pub fn null(&mut self) {
+        self.text("value", &[], "null");
+    }
+
     pub fn double(&mut self, name: &str, value: f64) {
         self.value("subParameter", "Double", name, double(value));
     }

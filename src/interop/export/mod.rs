@@ -1,15 +1,22 @@
 //! A network in, a JMT file out, as JMT's schemas describe it.
 
 mod context;
+mod differences;
+mod features;
 mod jmva;
+mod journeys;
 mod jsimg;
 mod markup;
+mod plan;
+mod region;
+mod sections;
 mod service;
 
-use crate::ir::{Model, SingleClass};
+use crate::ir::Model;
 use crate::lower::SourceMap;
-use crate::source::{Code, Diagnostic, Diagnostics};
+use crate::source::Diagnostic;
 use context::Export;
+use journeys::Journeys;
 
 /// A kind of file of Java Modelling Tools.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,23 +36,16 @@ pub fn export(
     format: JmtFormat,
 ) -> (Option<String>, Vec<Diagnostic>) {
     let title: String = title.chars().filter(|&c| !c.is_control() && !matches!(c, '\u{FFFE}' | '\u{FFFF}')).collect();
-    let network = &match SingleClass::try_from(model) {
-        Ok(network) => network,
-        Err(unsupported) => {
-            let error = Diagnostic::new(Code::JmtUnsupported, format!("`export` cannot write {unsupported}"));
-            return (None, vec![error.help("export a simpler version of the model, and add the rest in JMT")]);
-        }
-    };
-    let mut export = Export { model, network, source_map, title: &title, diagnostics: Diagnostics::default() };
-    if !network.measures.is_empty() || !network.requirements.is_empty() {
-        let help = "JMT has no formulas on figures; work them out from its results";
-        export.warn(None, "the model's measures and requirements are left out".into(), help);
-    }
+    let journeys = &Journeys::of(model);
+    let mut export = Export { model, journeys, source_map, title: &title, diagnostics: Vec::new() };
+    features::check(&mut export, format);
     let text = match format {
+        _ if export.is_refused() => None,
         JmtFormat::Jsimg => jsimg::write(&mut export),
         JmtFormat::Jmva => jmva::write(&mut export),
     };
-    let mut diagnostics = export.diagnostics.into_sorted();
+    let mut diagnostics = export.diagnostics;
+    diagnostics.sort_by_key(Diagnostic::span);
     if text.is_none() {
         diagnostics.retain(|diagnostic| diagnostic.code.is_error());
     }

@@ -23,7 +23,7 @@ pub fn read(holder: Element, owner: &str, changes: &mut Changes) -> Result<Optio
     };
     let class = kind.class();
     if let Some(timing) = same(&class, parameters)? {
-        return Ok(Some(timing).filter(|timing| timing.mean() > 0.0));
+        return Ok(Some(timing).filter(|timing| timing.mean() != 0.0));
     }
     let called = wording::quoted(class.trim_end_matches("Distr"));
     let refuse = |why: &str, help: &str| unsupported(kind.span(), format!("the {called} times of {owner} {why}"), help);
@@ -89,8 +89,35 @@ fn same(class: &str, parameters: Element) -> Result<Option<Distribution>, Diagno
                 cv: spread.exp_m1().sqrt(),
             }
         }
+        "Normal" => match (parameters.figure("mean", Wanted::Any)?, positive("standardDeviation")?) {
+            (location, sd) if location > 0.0 => Distribution::Normal { location, sd },
+            _ => return Ok(None),
+        },
+        "Weibull" => Distribution::Weibull { scale: positive("alpha")?, shape: positive("r")? },
+        "Pareto" if positive("alpha")? > 1.0 => {
+            Distribution::Pareto { scale: positive("k")?, shape: positive("alpha")? }
+        }
+        "PhaseTypeDistr" => return two_phases(parameters),
         _ => return Ok(None),
     }))
+}
+
+/// Every time of two phases is a Coxian one (Cumani's canonical form): its rates are the eigenvalues of −T, the larger
+/// first, and the mean gives the chance of the second phase.
+fn two_phases(parameters: Element) -> Result<Option<Distribution>, Diagnostic> {
+    let ((mean, _), start) = (phase_type(parameters)?, entries(parameters, "alpha")?);
+    if !(mean > 0.0 && mean.is_finite()) || (start.iter().sum::<f64>() - 1.0).abs() > 1e-9 {
+        return Ok(None);
+    }
+    Ok(match entries(parameters, "T")?[..] {
+        [_] => Some(Distribution::Exponential { mean }),
+        [a, b, c, d] => {
+            let fast = (((a - d).powi(2) + 4.0 * b * c).sqrt() - a - d) / 2.0;
+            let (mean1, mean2) = (1.0 / fast, fast / (a * d - b * c));
+            Some(Distribution::Coxian { mean1, mean2, p: ((mean - mean1) / mean2).clamp(0.0, 1.0) })
+        }
+        _ => None,
+    })
 }
 
 /// The mean and variance of a distribution that the language lacks.
@@ -99,16 +126,7 @@ fn moments(class: &str, parameters: Element) -> Result<Option<(f64, f64)>, Diagn
     Ok(Some(match class {
         "Normal" => positive_normal(parameters.figure("mean", Wanted::Any)?, positive("standardDeviation")?),
         "Poisson" => (positive("mean")?, positive("mean")?),
-        "Pareto" => {
-            let shape = positive("alpha")?;
-            let mean = shape * positive("k")? / (shape - 1.0);
-            (mean, mean * mean / (shape * (shape - 2.0).max(0.0)))
-        }
-        "Weibull" => {
-            let (scale, shape) = (positive("alpha")?, positive("r")?);
-            let mean = scale * libm::tgamma(1.0 + 1.0 / shape);
-            (mean, (scale * scale * libm::tgamma(1.0 + 2.0 / shape) - mean * mean).max(0.0))
-        }
+        "Pareto" => (f64::INFINITY, f64::INFINITY),
         "StudentT" => {
             // JMT draws again until the time is positive, which gives the absolute value.
             let freedom = positive("freedom")?;
@@ -121,25 +139,22 @@ fn moments(class: &str, parameters: Element) -> Result<Option<(f64, f64)>, Diagn
     }))
 }
 
-/// JMT draws a normal time again until it is positive. Where that moves the mean by less than a
-/// thousandth, the figures that the user typed are kept.
+/// JMT draws a normal time again until it is positive.
 fn positive_normal(mean: f64, deviation: f64) -> (f64, f64) {
     let z = mean / deviation;
     let hazard = (-z * z / 2.0).exp() / (2.0 * PI).sqrt() / (libm::erfc(-z / SQRT_2) / 2.0);
-    if hazard < 1e-3 * z {
-        return (mean, deviation * deviation);
-    }
     (mean + deviation * hazard, deviation * deviation * (1.0 - hazard * (hazard + z)))
+}
+
+fn entries(parameters: Element, name: &str) -> Result<Vec<f64>, Diagnostic> {
+    let matrix = parameters.parameter(name).ok_or_else(|| parameters.lacks(name))?;
+    let values = matrix.descendants().filter(|element| element.tag() == "value");
+    values.map(|value| value.number(value.text(), "an entry", Wanted::Any)).collect()
 }
 
 /// The k-th moment is k! α (−T)⁻ᵏ 1. A singular T gives figures that are not finite.
 fn phase_type(parameters: Element) -> Result<(f64, f64), Diagnostic> {
-    let entries = |name: &str| {
-        let matrix = parameters.parameter(name).ok_or_else(|| parameters.lacks(name))?;
-        let values = matrix.descendants().filter(|element| element.tag() == "value");
-        values.map(|value| value.number(value.text(), "an entry", Wanted::Any)).collect::<Result<Vec<f64>, _>>()
-    };
-    let (start, rates) = (entries("alpha")?, entries("T")?);
+    let (start, rates) = (entries(parameters, "alpha")?, entries(parameters, "T")?);
     let phases = start.len();
     let wrong = |message: String| unreadable(parameters.span(), message, "correct it in JMT and save the model again");
     if !(1..=MOST_PHASES).contains(&phases) || rates.len() != phases * phases {

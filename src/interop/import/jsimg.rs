@@ -1,152 +1,258 @@
-//! A `.jsimg` file: the stations that the class's customers get to, and the pool around them.
+//! A `.jsimg` file: the stations that customers get to, and the pools around them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::class::only_class;
-use super::draft::{Draft, Link, Service, Station};
-use super::refusal::unsupported;
-use super::region;
+use super::draft::{Draft, Fold, Kind, Link, Node, Speed, Table, To};
+use super::refusal::inexpressible;
 use super::routing::{Graph, Idle};
-use super::station::{self, Bound};
-use super::xml::{Element, Wanted};
-use crate::ir::single_class::Place;
+use super::walk::{State, Walk};
+use super::xml::Element;
+use super::{bound, chains, differences, region, station};
+use crate::ir::{Discipline, Distribution, Policy};
 use crate::source::{Diagnostic, limits, wording};
 
-/// What a node that customers get to does with them.
-struct Visit<'a> {
-    service: Option<Service>,
-    bound: Option<Bound<'a>>,
-    routes: Vec<(usize, f64)>,
-}
-
 pub fn read(root: Element, idle: Idle) -> Result<Draft, Vec<Diagnostic>> {
-    let (mut draft, sim, graph, reference) = open(root).map_err(|error| vec![error])?;
-    let visits = walk(&graph, reference, idle, &mut draft)?;
-    note_omissions(root, &graph, &visits, &mut draft).map_err(|error| vec![error])?;
-    let bounds = assemble(&graph, reference, visits, &mut draft);
-    region::apply_regions(sim, &mut draft).map_err(|error| vec![error])?;
-    let refusals = bounds.iter().filter_map(|(station, bound)| region::apply_bound(*station, bound, &mut draft).err());
-    let refusals: Vec<_> = refusals.take(limits::DIAGNOSTICS).collect();
-    if refusals.is_empty() { Ok(draft) } else { Err(refusals) }
+    let alone = |error| vec![error];
+    let sim = if root.tag() == "sim" { root } else { root.child("sim").map_err(alone)? };
+    let graph = Graph::read(sim).map_err(alone)?;
+    let mut draft = graph.classes.draft().map_err(alone)?;
+    // A Petri net needs no customers to get there, since it holds and makes its own.
+    let active =
+        graph.nodes.iter().zip(&graph.targets).filter(|(node, to)| station::is_active(**node) && !to.is_empty());
+    refusals(active.filter_map(|(&node, _)| station::check_kind(node).err()).collect())?;
+
+    let mut walk = Walk::new(&graph, idle);
+    chains::arrive(&mut walk, &mut draft).map_err(alone)?;
+    let starts = chains::populate(sim, &graph, &mut draft).map_err(alone)?;
+    walk.follow(starts.iter().map(|&(state, _)| state).collect(), &mut draft);
+    refusals(std::mem::take(&mut walk.errors))?;
+    let references = chains::close(&walk, &starts, &mut draft).map_err(alone)?;
+    let live = live_states(&walk, &draft);
+    chains::open(&walk, &live, &mut draft).map_err(alone)?;
+    note_omissions(root, &walk, &live, &mut draft);
+
+    let mut assembly = Assembly { walk: &walk, references, places: BTreeMap::new(), joins: BTreeMap::new() };
+    let originals = assembly.add_stations(&live, &mut draft)?;
+    assembly.add_routes(&live, &mut draft);
+    fill_empty_trips(&mut draft);
+    region::apply(sim, &graph.classes, &mut draft).map_err(alone)?;
+    let bounds = originals.into_iter().map(|(station, node)| bound::apply(station, node, &graph.classes, &mut draft));
+    refusals(bounds.filter_map(Result::err).collect())?;
+    differences::note(&mut draft);
+    Ok(draft)
 }
 
-/// The class, the `sim` element, the graph, and the class's reference station in it.
-fn open(root: Element<'_>) -> Result<(Draft, Element<'_>, Graph<'_>, usize), Diagnostic> {
-    let sim = if root.tag() == "sim" { root } else { root.child("sim")? };
-    let class = only_class(sim, sim.all("userClass").collect())?;
-    let graph = Graph::read(sim)?;
-    let reference = graph.named_in(class, "referenceSource")?;
-    let mut draft = Draft::new(class.name().into(), class.span());
-    if class.required("type")? == "closed" {
-        draft.size = Some(class.number_in("customers", Wanted::Count)? as usize);
-        let station = wording::quoted(&graph.nodes[reference].name());
-        draft.pool_note = format!("JMT's closed class. Each visit to its reference station {station} starts a cycle.");
-    } else {
-        draft.arrivals = Some(station::arrivals(graph.nodes[reference], &mut draft.changes)?);
-    }
-    Ok((draft, sim, graph, reference))
-}
-
-/// Reads every node that the reference station leads to, and goes on past a refusal to find the others.
-fn walk<'a>(
-    graph: &Graph<'a>,
-    reference: usize,
-    idle: Idle,
-    draft: &mut Draft,
-) -> Result<BTreeMap<usize, Visit<'a>>, Vec<Diagnostic>> {
-    let (is_closed, most) = (draft.arrivals.is_none(), draft.size.unwrap_or(i32::MAX as usize));
-    let (mut visits, mut errors) = (BTreeMap::new(), Vec::new());
-    let mut seen = graph.is_sink.clone();
-    seen[reference] = true;
-    let mut open = vec![reference];
-    while let Some(node) = open.pop().filter(|_| errors.len() < limits::DIAGNOSTICS) {
-        let is_source = node == reference && !is_closed;
-        let served =
-            if is_source { Ok((None, None)) } else { station::read(graph.nodes[node], most, &mut draft.changes) };
-        let visit = served.and_then(|(service, bound)| {
-            let mut routes = graph.routes(node, is_closed)?;
-            routes.retain(|&(_, chance)| chance > 0.0 || idle == Idle::Keep);
-            if !is_closed && routes.iter().any(|&(to, _)| to == reference) {
-                let message = format!("{} routes back into the source", wording::quoted(&graph.nodes[node].name()));
-                return Err(unsupported(graph.nodes[node].span(), message, "in JMT, connect it to a sink instead"));
-            }
-            Ok(Visit { service, bound, routes })
-        });
-        let onward = match &visit {
-            Ok(visit) => visit.routes.iter().map(|&(to, _)| to).collect(),
-            Err(_) => graph.targets[node].clone(),
-        };
-        open.extend(onward.into_iter().filter(|&to| !std::mem::replace(&mut seen[to], true)));
-        match visit {
-            Ok(visit) => {
-                draft.make_room(visit.service.as_ref()).map_err(|error| vec![error])?;
-                visits.insert(node, visit);
-            }
-            Err(error) => errors.push(error),
-        }
-    }
+fn refusals(mut errors: Vec<Diagnostic>) -> Result<(), Vec<Diagnostic>> {
     errors.sort_by_key(Diagnostic::span);
-    if errors.is_empty() { Ok(visits) } else { Err(errors) }
+    errors.truncate(limits::DIAGNOSTICS);
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
 }
 
-/// Warns of what is left out. It is an error if customers start there.
-fn note_omissions(
-    root: Element,
-    graph: &Graph,
-    visits: &BTreeMap<usize, Visit>,
-    draft: &mut Draft,
-) -> Result<(), Diagnostic> {
-    let unvisited = (0..graph.nodes.len()).filter(|node| !graph.is_sink[*node] && !visits.contains_key(node));
-    for node in unvisited.map(|node| graph.nodes[node]) {
-        let name = wording::quoted(&node.name());
-        let emits = station::section(node, "RandomSource").and_then(|source| source.strategy("ServiceStrategy"));
-        if emits.is_some_and(|strategy| strategy.parameters().next().is_some()) {
-            let help = "a .soqn model has one stream of arrivals; in JMT, use one source and split it by probabilities";
-            return Err(unsupported(node.span(), format!("{name} is a second source of customers"), help));
+/// The states that customers keep getting to. Those of a closed class can start in others.
+fn live_states(walk: &Walk, draft: &Draft) -> BTreeSet<State> {
+    let mut open: Vec<State> = draft.tables().flat_map(|(_, _, entry)| &entry.links).filter_map(Link::state).collect();
+    let mut live = BTreeSet::new();
+    while let Some(state) = open.pop() {
+        if live.insert(state) {
+            let step = &walk.steps[&state];
+            let goes_on = |is_part: bool| move |to: &State| !(is_part && walk.is_join(to.0));
+            open.extend(
+                walk.onward(state).links.iter().filter_map(Link::state).filter(goes_on(step.between.is_some())),
+            );
+            let parts = step.table.links.iter().filter(|_| step.fork.is_some());
+            open.extend(parts.filter_map(Link::state).filter(goes_on(true)));
         }
-        let help = "connect it in JMT if it belongs to the model";
-        draft.changes.note(node.span(), format!("{name} is left out, since no customer gets there"), help);
     }
-    let mut what_ifs = root.all("jmodel").flat_map(|layout| layout.all("parametric"));
-    if let Some(what_if) =
-        what_ifs.find(|what_if| what_if.attribute("enabled").is_none_or(|enabled| enabled != "false"))
-    {
+    live
+}
+
+fn note_omissions(root: Element, walk: &Walk, live: &BTreeSet<State>, draft: &mut Draft) {
+    let graph = walk.graph;
+    let mut is_visited = graph.is_sink.clone();
+    for state in live {
+        is_visited[walk.node_of(state.0)] = true;
+        walk.steps[state].fork.iter().for_each(|&(_, join)| is_visited[join] = true);
+    }
+    for node in (0..graph.nodes.len()).filter(|&node| !is_visited[node]) {
+        let message = format!("{} is left out, since no customer gets there", graph.quoted(node));
+        draft.changes.note(graph.nodes[node].span(), message, "connect it in JMT if it belongs to the model");
+    }
+    for class in draft.classes.iter().filter(|class| class.pool.is_none()) {
+        let message = format!("the class {} is left out, since no customer stays in it", wording::quoted(&class.name));
+        draft.changes.note(class.span, message, "in JMT, give it arrivals or customers if it belongs to the model");
+    }
+    let is_enabled = |what_if: &Element| what_if.attribute("enabled").is_none_or(|enabled| enabled != "false");
+    if let Some(what_if) = root.all("jmodel").flat_map(|layout| layout.all("parametric")).find(is_enabled) {
         draft.changes.what_if(what_if.span());
     }
-    Ok(())
 }
 
-/// Puts the pool in the place of the source and the sinks, or before the reference station of a closed
-/// class. Gives the bounded queues, each with its station.
-fn assemble<'a>(
-    graph: &Graph,
-    reference: usize,
-    visits: BTreeMap<usize, Visit<'a>>,
-    draft: &mut Draft,
-) -> Vec<(usize, Bound<'a>)> {
-    let is_station = |node: usize| node != reference || visits[&node].service.is_some();
-    let stations: Vec<usize> = visits.keys().copied().filter(|&node| is_station(node)).collect();
-    let place = |node: usize| stations.binary_search(&node).map_or(Place::Pool, Place::Node);
-    let mut bounds = Vec::new();
-    draft.entry = vec![(place(reference), 1.0)];
-    for (node, Visit { service, bound, routes }) in visits {
-        let links = merged(
-            routes.into_iter().map(|(to, chance)| (if to == reference { Place::Pool } else { place(to) }, chance)),
-        );
-        if place(node) == Place::Pool {
-            draft.entry = links;
-            continue;
+/// Turns the states into the draft's stations.
+struct Assembly<'w> {
+    walk: &'w Walk<'w, 'w>,
+    references: BTreeSet<State>,
+    places: BTreeMap<State, usize>,
+    /// For each pair of nodes that are a fork and its join, the stations of both.
+    joins: BTreeMap<(usize, usize), (usize, usize)>,
+}
+
+impl<'w> Assembly<'w> {
+    /// Gives the nodes and forks with their elements.
+    fn add_stations(
+        &mut self,
+        live: &BTreeSet<State>,
+        draft: &mut Draft,
+    ) -> Result<Vec<(usize, Element<'w>)>, Vec<Diagnostic>> {
+        let (walk, mut originals, mut errors) = (self.walk, Vec::new(), Vec::new());
+        for states in live.iter().copied().collect::<Vec<_>>().chunk_by(|a, b| a.0 == b.0) {
+            let (stop, first) = (states[0].0, draft.stations.len());
+            let element = walk.graph.nodes[walk.node_of(stop)];
+            if walk.steps[&states[0]].fork.is_some() {
+                states.iter().for_each(|&state| self.add_fork(state, draft));
+            } else if let Err(error) = self.add_stop(states, element, draft) {
+                errors.push(error);
+            }
+            let is_bounded =
+                |&station: &usize| matches!(draft.stations[station].kind, Kind::Node(_) | Kind::Fork { .. });
+            originals.extend((first..draft.stations.len()).filter(is_bounded).map(|station| (station, element)));
         }
-        bounds.extend(bound.map(|bound| (draft.stations.len(), bound)));
-        let element = graph.nodes[node];
-        draft.stations.push(Station { name: element.name().into(), span: element.span(), service, links });
+        refusals(errors).map(|()| originals)
     }
-    bounds
+
+    fn add_fork(&mut self, state @ (fork, class): State, draft: &mut Draft) {
+        let Some((count, join)) = &self.walk.steps[&state].fork else { return };
+        let (station, _) = *self.joins.entry((fork, *join)).or_insert_with(|| {
+            let kind = Kind::Fork { join: draft.stations.len() + 1, parts: BTreeMap::new() };
+            let [fork, join] = [(fork, kind), (*join, Kind::Join)].map(|(node, kind)| {
+                let element = self.walk.graph.nodes[node];
+                draft.add_station(element.name().into(), Some(element.name().into()), element.span(), kind)
+            });
+            (fork, join)
+        });
+        if let Kind::Fork { parts, .. } = &mut draft.stations[station].kind {
+            parts.insert(class, count.clone());
+        }
+        self.places.insert(state, station);
+    }
+
+    /// A node for the classes that are served or must queue at a stop, and a junction for those that pass at once.
+    fn add_stop(&mut self, states: &[State], element: Element, draft: &mut Draft) -> Result<(), Diagnostic> {
+        let (walk, stop, name) = (self.walk, states[0].0, element.name().into_owned());
+        let mut services: BTreeMap<_, _> =
+            states.iter().map(|state| (state.1, walk.steps[state].service.as_ref())).collect();
+        let has_queue = services.values().flatten().any(|service| service.discipline == Discipline::Fcfs);
+        services.retain(|_, service| service.is_some() || has_queue);
+        if !services.is_empty() {
+            if walk.is_join(stop) {
+                let what = format!("the join {} has a service", wording::quoted(&name));
+                return Err(inexpressible(element.span(), what, "put a station after it in JMT"));
+            }
+            let node = station::node(element, &services, &walk.graph.classes, draft)?;
+            let station = draft.add_station(name.clone(), Some(name.clone()), element.span(), Kind::Node(node));
+            self.places.extend(services.keys().map(|&class| ((stop, class), station)));
+        }
+        if services.len() < states.len() {
+            let is_reference = states.iter().any(|state| self.references.contains(state));
+            let (suffix, fold) = match () {
+                () if stop >= walk.graph.nodes.len() => (" router", Fold::Always),
+                () if !services.is_empty() => (" bypass", Fold::IfCertain),
+                () if is_reference || element.section("RandomSource").is_some() => ("", Fold::Always),
+                () if element.section("ClassSwitch").is_some() => ("", Fold::IfCertain),
+                () => ("", Fold::Never),
+            };
+            let station =
+                draft.add_station(format!("{name}{suffix}"), Some(name), element.span(), Kind::Junction(fold));
+            states.iter().for_each(|&state| _ = self.places.entry(state).or_insert(station));
+        }
+        Ok(())
+    }
+
+    fn add_routes(&self, live: &BTreeSet<State>, draft: &mut Draft) {
+        for link in draft.classes.iter_mut().flat_map(|class| &mut class.entry).flat_map(|entry| &mut entry.links) {
+            link.to = link.state().map_or(To::Pool, |state| To::Station(self.places[&state]));
+        }
+        for &state @ (stop, class) in live {
+            let (step, mut station) = (&self.walk.steps[&state], self.places[&state]);
+            draft.stations[station].has_parts |= step.between.is_some();
+            if let Some((_, join)) = step.fork {
+                let table = self.translated(&step.table, Some((stop, join)));
+                draft.stations[station].tables.insert(class, table);
+                separate_repeats(station, class, draft);
+                station = self.joins[&(stop, join)].1;
+                draft.stations[station].has_parts |= step.between.is_some();
+            }
+            draft.stations[station].tables.insert(class, self.translated(self.walk.onward(state), step.between));
+        }
+    }
+
+    /// A table that leads to the draft's stations, for whole customers or for the parts between a fork and a join.
+    fn translated(&self, table: &Table, between: Option<(usize, usize)>) -> Table {
+        let links = table.links.iter().map(|link| {
+            let to = match (link.state(), between) {
+                (Some((stop, _)), Some(ends)) if stop == ends.1 => To::Station(self.joins[&ends].1),
+                (Some(state), _) if !self.references.contains(&state) => To::Station(self.places[&state]),
+                _ => To::Pool,
+            };
+            Link { to, ..*link }
+        });
+        match table.policy {
+            Policy::Random => Table::random(links),
+            policy => Table { policy, links: links.collect() },
+        }
+    }
 }
 
-/// One link to each place, the pool last.
-fn merged(links: impl Iterator<Item = Link>) -> Vec<Link> {
-    let mut sums = BTreeMap::<(bool, Place), f64>::new();
-    links.for_each(|(to, chance)| *sums.entry((to == Place::Pool, to)).or_default() += chance);
-    sums.into_iter().map(|((_, to), chance)| (to, chance.min(1.0))).collect()
+/// A fork lists each target once, so its further parts for the same target go by way of junctions.
+fn separate_repeats(fork: usize, class: usize, draft: &mut Draft) {
+    let (mut counts, mut links) = (BTreeMap::<State, usize>::new(), draft.stations[fork].tables[&class].links.clone());
+    for link in &mut links {
+        let Some(target) = link.state() else { continue };
+        let count = counts.entry(target).and_modify(|count| *count += 1).or_insert(1);
+        if *count > 1 {
+            let (own, name) = (&draft.stations[fork], format!("part {count} for {}", draft.stations[target.0].name));
+            let junction = draft.add_station(name, own.original.clone(), own.span, Kind::Junction(Fold::Never));
+            draft.stations[junction].tables.insert(link.class, Table::certain(link.to, link.class));
+            link.to = To::Station(junction);
+        }
+    }
+    draft.stations[fork].tables.insert(class, Table { policy: Policy::Fork, links });
+}
+
+/// Every customer must meet a node, so a way from a source to a sink past all stations gets one that takes next to no time.
+fn fill_empty_trips(draft: &mut Draft) {
+    let entries = draft.classes.iter().filter(|class| class.gap.is_some()).flat_map(|class| &class.entry);
+    let mut open: Vec<State> = entries.flat_map(Table::used).filter_map(Link::state).collect();
+    let (mut seen, mut last) = (BTreeSet::new(), Vec::new());
+    while let Some(state @ (station, class)) = open.pop() {
+        if matches!(draft.stations[station].kind, Kind::Junction(_)) && seen.insert(state) {
+            let table = &draft.stations[station].tables[&class];
+            open.extend(table.used().filter_map(Link::state));
+            last.extend(table.used().any(|link| link.to == To::Pool).then_some(state));
+        }
+    }
+    let times = draft.stations.iter().filter_map(|station| station.node()).flat_map(|node| node.times.values());
+    let (Some(shortest), Some(&(first, _))) = (times.map(Distribution::mean).reduce(f64::min), last.first()) else {
+        return;
+    };
+    let (span, instant) = (draft.stations[first].span, Distribution::Exponential { mean: station::INSTANT * shortest });
+    let (passing, mut tables) = (draft.stations.len(), BTreeMap::new());
+    for (station, class) in last {
+        let links = draft.stations[station].tables.get_mut(&class).into_iter().flat_map(|table| &mut table.links);
+        for link in links.filter(|link| link.to == To::Pool) {
+            link.to = To::Station(passing);
+            tables.insert(link.class, Table::certain(To::Pool, link.class));
+        }
+    }
+    let times = tables.keys().map(|&class| (class, instant.clone())).collect();
+    let node = Node {
+        discipline: Discipline::Delay,
+        speed: Speed::Servers(1),
+        times,
+        patience: BTreeMap::new(),
+        buffer: None,
+    };
+    draft.add_station("no_time".into(), None, span, Kind::Node(node));
+    draft.stations[passing].tables = tables;
+    let message = "customers who get to a sink without any service pass the new node `no_time`".into();
+    draft.changes.note(span, message, "every customer must meet a node; its time is too short to move a figure");
 }

@@ -5,8 +5,7 @@ use super::draft::{Changes, Service, Speed};
 use super::refusal::unsupported;
 use super::text::ratio;
 use super::xml::{Element, Wanted};
-use crate::ir::Distribution;
-use crate::ir::single_class::Discipline;
+use crate::ir::{Discipline, Distribution};
 use crate::source::{Diagnostic, wording};
 use crate::syntax::{TokenKind, tokens};
 
@@ -80,6 +79,14 @@ fn read_range(range: Element, owner: &str, changes: &mut Changes) -> Result<Rang
                 "use numbers, `n`, `+ - * / ^`, brackets, and `min max abs sqrt exp ln floor ceil`",
             )
         })?,
+    };
+    // JMT moves a normal time to its new mean, where it stretches every other.
+    let (timing, mean) = match (timing, mean) {
+        (Distribution::Normal { sd, .. }, Mean::Fixed(location)) if range.parameter("function").is_some() => {
+            let moved = Distribution::Normal { location, sd };
+            (moved.clone(), Mean::Fixed(moved.mean()))
+        }
+        other => other,
     };
     Ok(Range { from: range.figure("from", Wanted::Count)? as usize, timing, mean })
 }

@@ -3,23 +3,34 @@
 //! Each format's reader gives a [`Draft`], which `text` writes. The text is compiled before it is
 //! handed on, so it always compiles, and the compiler's checks of the routes hold for JMT's too.
 
+mod bound;
+mod chains;
 mod class;
+mod differences;
 mod distribution;
 mod draft;
+mod fork;
 mod jmva;
 mod jsimg;
+mod limit;
 mod load;
+mod order;
 mod parameter;
 mod refusal;
 mod region;
+mod routes_text;
 mod routing;
 mod station;
 mod text;
+mod tidy;
+mod visits;
+mod walk;
 mod xml;
 
 use std::sync::Arc;
 
 use crate::lower::Program;
+use crate::solve::{Method, Solver};
 use crate::source::{Code, Diagnostic, Disk, Origin, Sources, wording};
 use crate::syntax::format::format;
 use draft::Draft;
@@ -72,22 +83,32 @@ fn convert(root: Element) -> Result<(String, Vec<Diagnostic>), Vec<Diagnostic>> 
     }
 }
 
-fn finish(draft: Draft) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
-    let written = text::write(&draft);
+fn finish(mut draft: Draft) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
+    let ranks = order::ranks(&draft)?;
+    tidy::tidy(&mut draft);
+    let written = text::write(&draft, &ranks);
     draft.check_length(written.text.len())?;
     let invalid = |error: &Diagnostic| {
         let span = error.span().map_or(draft.span, |span| written.source_of(span.start()));
         let help = match error.code {
             Code::EmptyTrip => "every customer must meet a station that takes time; remove the route around them",
+            Code::Fork => "a customer waits for all its parts, so each must reach the join; correct it in JMT",
             Code::Trap => "connect them so that customers get to a sink, or back to the reference station",
             _ => "correct it in JMT and save the model again",
         };
         unsupported(span, format!("the file gives no valid model: {}", error.message), help)
     };
     let program = Program::load(Origin::Text("imported".into()), written.text.clone(), &[], Arc::new(Disk));
-    if let Some(error) = program.lower(&[]).diagnostics.iter().find(|found| found.code.is_error()) {
+    let lowered = program.lower(&[]);
+    if let Some(error) = lowered.diagnostics.iter().find(|found| found.code.is_error()) {
         return Err(invalid(error));
     }
+    if let (Some(refusal), Some(model)) = (&draft.unless_product_form, &lowered.model)
+        && !Solver::methods(model).contains(&Method::ProductForm)
+    {
+        return Err(refusal.clone());
+    }
+    drop(lowered);
     drop(program);
     let model = format(&written.text).map_err(|errors| invalid(&errors[0]))?;
     draft.check_length(model.len())?;

@@ -2,8 +2,10 @@
 //!
 //! Versions of JMT insert more of them, so they are found by name or by class, never by position.
 
+use super::class::UserClass;
+use super::refusal::{CORRECT, unreadable};
 use super::xml::{Element, Wanted};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, wording};
 
 impl<'a> Element<'a> {
     pub fn parameters(self) -> impl Iterator<Item = Self> {
@@ -20,14 +22,32 @@ impl<'a> Element<'a> {
         path.rsplit('.').next().unwrap_or("").into()
     }
 
-    /// The one class's entry in the first array of this Java class.
-    pub fn strategy(self, class: &str) -> Option<Self> {
-        self.parameters().find(|parameter| parameter.class() == class)?.parameters().next()
+    /// The section of a node that is of this Java class.
+    pub fn section(self, class: &str) -> Option<Self> {
+        self.all("section").find(|section| section.class() == class)
     }
 
-    /// The value of a parameter, or of the first entry of an array.
+    /// A customer class's entry in this array: the one that follows its `refClass`, or else the one at its position.
+    pub fn entry_for(self, class: &UserClass) -> Option<Self> {
+        if self.all("refClass").next().is_none() {
+            return self.parameters().nth(class.index);
+        }
+        let is_own = |child: &Self| child.tag() == "refClass" && child.text() == class.name.trim();
+        self.children().skip_while(|child| !is_own(child)).find(|child| child.tag() == "subParameter")
+    }
+
+    /// A customer class's entry in the first array of this Java class.
+    pub fn strategy(self, java_class: &str, class: &UserClass) -> Option<Self> {
+        self.parameters().find(|parameter| parameter.class() == java_class)?.entry_for(class)
+    }
+
+    pub fn lacks_for(self, what: &str, class: &UserClass) -> Diagnostic {
+        let [owner, class] = [self.name(), class.name.clone()].map(|name| wording::quoted(&name));
+        unreadable(self.span(), format!("{owner} has no `{what}` for the class {class}"), CORRECT)
+    }
+
     pub fn value(self) -> Option<&'a str> {
-        self.parameters().next().unwrap_or(self).all("value").next().map(Self::text)
+        self.all("value").next().map(Self::text)
     }
 
     pub fn figure(self, name: &str, wanted: Wanted) -> Result<f64, Diagnostic> {

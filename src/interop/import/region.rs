@@ -1,144 +1,239 @@
-//! Finite capacity regions and bounded queues, which become the pool if they bound the whole network.
+//! Finite capacity regions. One that holds an open class from source to sink is the pool that it arrives at, and any
+//! other is a second resource.
 
-use std::borrow::Cow;
 use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
-use super::draft::Draft;
-use super::refusal::{unreadable, unsupported};
-use super::station::Bound;
-use super::xml::{Element, Wanted};
-use crate::ir::single_class::Place;
-use crate::source::{Diagnostic, wording};
+use super::class::Classes;
+use super::draft::{Draft, Kind, Link, Order, Pool, Role, To};
+use super::limit::{self, Limit};
+use super::order::differ;
+use super::refusal::{inexpressible, unreadable};
+use super::xml::Element;
+use crate::ir::Policy;
+use crate::source::{Diagnostic, limits, wording};
 
-/// Makes the region of an open model its pool. Regions that can never fill are passed over.
-pub fn apply_regions(parent: Element, draft: &mut Draft) -> Result<(), Diagnostic> {
+struct Region<'a> {
+    element: Element<'a>,
+    name: String,
+    inside: BTreeSet<usize>,
+    visitors: BTreeSet<usize>,
+    drops: BTreeMap<usize, bool>,
+    limits: Vec<Limit>,
+}
+
+/// Makes pools of the regions among the children of `parent`. Limits that can never be reached are passed over.
+pub fn apply(parent: Element, classes: &Classes, draft: &mut Draft) -> Result<(), Diagnostic> {
+    let mut pieces = FxHashMap::<&str, Vec<usize>>::default();
+    for (index, station) in draft.stations.iter().enumerate() {
+        station.original.iter().for_each(|name| pieces.entry(name.trim()).or_default().push(index));
+    }
     let mut regions = Vec::new();
-    for region in parent.all("blockingRegion") {
-        regions.extend(capacity(region)?.map(|size| (size, region)));
-    }
-    let timed: FxHashSet<&str> =
-        draft.stations.iter().filter(|station| station.service.is_some()).map(|station| &*station.name).collect();
-    regions.retain(|&(_, region)| members(region).any(|member| timed.contains(&*member)));
-    // The smallest must be the pool, and then the others never fill.
-    regions.sort_by_cached_key(|&(size, region)| (size, Reverse(members(region).count())));
-    for (size, region) in regions {
-        if draft.size.is_some_and(|most| most <= size) {
-            continue;
+    for element in parent.all("blockingRegion") {
+        let members = element.all("regionNode").filter_map(|member| member.attribute("nodeName"));
+        let inside: BTreeSet<usize> = members.filter_map(|name| pieces.get(name.trim())).flatten().copied().collect();
+        let nodes = inside.iter().map(|&station| &draft.stations[station]).filter(|station| station.node().is_some());
+        let visitors = nodes.flat_map(|station| station.tables.keys().copied()).collect();
+        let limits = limit::read(element, &visitors, classes)?;
+        let drops =
+            limit::by_class(element, "dropRules", classes, |rule| rule.truth(&rule.required("dropThisClass")?))?;
+        if !limits.is_empty() {
+            regions.push(Region { element, name: wording::quoted(&element.name()), inside, visitors, drops, limits });
         }
-        let name = wording::quoted(&region.name());
-        check_cover(region, &name, draft)?;
-        draft.loses = match region.all("dropRules").next() {
-            Some(rule) => matches!(rule.required("dropThisClass")?.trim(), "true" | "1"),
-            None => false,
-        };
-        draft.size = Some(size);
-        draft.pool_note = format!("JMT's finite capacity region {name}.");
-    }
-    Ok(())
-}
-
-fn members(region: Element<'_>) -> impl Iterator<Item = Cow<'_, str>> {
-    region.all("regionNode").filter_map(|member| member.attribute("nodeName"))
-}
-
-/// How many customers the tightest of a region's limits lets in.
-fn capacity(region: Element) -> Result<Option<usize>, Diagnostic> {
-    let each = |tag, attribute| {
-        region.all(tag).next().map_or(Ok(1.0), |found| found.number_in(attribute, Wanted::NotNegative))
-    };
-    let (weight, memory) = (each("classWeight", "weight")?, each("classSize", "size")?);
-    let groups: FxHashSet<_> = region
-        .all("groupClassList")
-        .flat_map(Element::children)
-        .filter_map(|member| member.attribute("jobGroup"))
-        .collect();
-    let mut tightest = f64::INFINITY;
-    for limit in region.children() {
-        let (attribute, each) = match limit.tag() {
-            _ if limit.attribute("jobGroup").is_some_and(|group| !groups.contains(&group)) => continue,
-            "globalConstraint" => ("maxJobs", weight),
-            "classConstraint" => ("maxJobsPerClass", weight),
-            "groupConstraint" => ("maxJobsPerGroup", weight),
-            "globalMemoryConstraint" => ("maxMemory", memory),
-            "classMemoryConstraint" => ("maxMemoryPerClass", memory),
-            "groupMemoryConstraint" => ("maxMemoryPerGroup", memory),
-            _ => continue,
-        };
-        if limit.required(attribute)?.ends_with("Infinity") {
-            continue;
-        }
-        let most = limit.number_in(attribute, Wanted::Any)?;
-        if most >= 0.0 && each > 0.0 {
-            tightest = tightest.min((most / each + 1e-9).floor());
+        if regions.len() > limits::POOLS {
+            return Err(unreadable(
+                element.span(),
+                "there are more regions than a model can have pools",
+                "remove some",
+            ));
         }
     }
-    if tightest == 0.0 {
-        let message = format!("the region {} lets no customer in", wording::quoted(&region.name()));
-        return Err(unreadable(region.span(), message, "raise its capacity in JMT"));
-    }
-    Ok((tightest < f64::from(i32::MAX)).then_some(tightest as usize))
+    // The widest is the one to arrive at, and may keep the others from filling.
+    regions.sort_by_key(|region| (Reverse(region.inside.len()), region.limits[0].size));
+    regions.iter().try_for_each(|region| region.apply(draft))
 }
 
-/// A customer must enter the region once and spend all its time there.
-fn check_cover(region: Element, name: &str, draft: &Draft) -> Result<(), Diagnostic> {
-    let members: FxHashSet<_> = members(region).collect();
-    let inside: Vec<bool> = draft.stations.iter().map(|station| members.contains(&*station.name)).collect();
-    let refuse = |what: String| {
-        let help = "the pool bounds the whole network of an open class; in JMT, put every station into one region, or remove it";
-        Err(unsupported(region.span(), format!("the finite capacity region {name} {what}"), help))
-    };
-    let stations = || draft.stations.iter().zip(&inside);
-    let outside: Vec<&str> = stations()
-        .filter(|(station, inside)| station.service.is_some() && !**inside)
-        .map(|(station, _)| &*station.name)
-        .collect();
-    if !outside.is_empty() {
-        return refuse(format!("covers only part of the network: it leaves out {}", wording::names(outside, "and")));
-    } else if draft.size.is_some() {
-        return refuse("holds fewer customers than the closed class has".into());
+impl Region<'_> {
+    fn refuse(&self, what: &str, help: &str) -> Diagnostic {
+        inexpressible(self.element.span(), format!("the finite capacity region {} {what}", self.name), help)
     }
-    let mut open: Vec<usize> = (0..inside.len()).filter(|&station| inside[station]).collect();
-    let mut seen = inside.clone();
-    while let Some(from) = open.pop() {
-        for &(to, chance) in &draft.stations[from].links {
-            match to {
-                Place::Node(to) if chance > 0.0 && inside[to] && !inside[from] => {
-                    return refuse(format!(
-                        "is left and entered again by way of {}",
-                        wording::quoted(&draft.stations[from].name)
-                    ));
+
+    fn note(&self, draft: &mut Draft, message: &str, help: &str) {
+        draft.changes.note(self.element.span(), format!("the region {} {message}", self.name), help);
+    }
+
+    fn apply(&self, draft: &mut Draft) -> Result<(), Diagnostic> {
+        let has_fork = self.inside.iter().any(|&station| matches!(draft.stations[station].kind, Kind::Fork { .. }));
+        let has_parts = !has_fork && self.inside.iter().any(|&station| draft.stations[station].has_parts);
+        let mut narrowest_first: Vec<&Limit> = self.limits.iter().collect();
+        narrowest_first.sort_by_key(|limit| limit.classes.len());
+        let mut made = Vec::new();
+        for limit in narrowest_first {
+            if !has_parts && draft.population(limit.classes.iter().copied()) <= limit.size {
+                continue;
+            }
+            let loses = self.loses(limit, draft)?;
+            let (pool, waiting) = match self.arrival_pools(limit, draft) {
+                Some(pools) => {
+                    let pool = *pools.first().expect("a limit has classes");
+                    let members = draft.classes.iter_mut().enumerate();
+                    let members = members.filter(|(_, class)| class.pool.is_some_and(|own| pools.contains(&own)));
+                    let arriving = members.filter_map(|(index, class)| {
+                        class.pool = Some(pool);
+                        class.gap.as_ref().map(|_| index)
+                    });
+                    (pool, arriving.collect())
                 }
-                Place::Node(to) if chance > 0.0 && !std::mem::replace(&mut seen[to], true) => open.push(to),
-                _ => {}
+                None if has_fork => {
+                    let help =
+                        "in JMT, put the whole network into the region, or only stations between a fork and its join";
+                    return Err(self.refuse("holds a fork, but not the whole network", help));
+                }
+                None if limit.classes == self.visitors => (self.add_over(draft), self.visitors.clone()),
+                None => {
+                    let help = "a pool counts every customer at its nodes; in JMT, set one limit for all classes";
+                    return Err(self.refuse("limits some classes apart from the others", help));
+                }
+            };
+            let urgency = waiting.iter().map(|&class: &usize| (class, draft.classes[class].priority)).collect();
+            let priority = !loses && differ(&urgency);
+            if priority {
+                draft.orders.push(Order { span: self.element.span(), owner: self.name.clone(), urgency });
+            }
+            let name = match (&draft.pools[pool].role, limit.classes.first()) {
+                (Role::Open, _) if draft.classes.len() == 1 => draft.pools[pool].name.clone(),
+                (_, Some(&class)) if limit.classes != self.visitors => format!("{} pool", draft.classes[class].name),
+                _ => self.element.name().into(),
+            };
+            let (note, role) = (format!("JMT's finite capacity region {}.", self.name), &mut draft.pools[pool].role);
+            let role = std::mem::replace(role, Role::Open);
+            draft.pools[pool] =
+                Pool { name, span: self.element.span(), note, size: Some(limit.size), role, loses, priority };
+            made.push(pool);
+        }
+        self.note_differences(&made, draft);
+        Ok(())
+    }
+
+    fn loses(&self, limit: &Limit, draft: &Draft) -> Result<bool, Diagnostic> {
+        let drops = |class: &usize| self.drops.get(class).copied().unwrap_or(false);
+        if limit.classes.iter().any(|class| drops(class) && draft.is_closed(*class)) {
+            return Err(self.refuse("drops customers of a closed class for good", "in JMT, let them wait instead"));
+        }
+        match limit.classes.iter().filter(|class| drops(class)).count() {
+            0 => Ok(false),
+            count if count == limit.classes.len() => Ok(true),
+            _ => Err(self.refuse("drops some classes and lets others wait", "in JMT, give all classes the same rule")),
+        }
+    }
+
+    /// The unlimited pools whose customers are just those that a limit counts, if they enter the region once and spend
+    /// all their time there.
+    fn arrival_pools(&self, limit: &Limit, draft: &Draft) -> Option<BTreeSet<usize>> {
+        let pools: BTreeSet<usize> = limit.classes.iter().filter_map(|&class| draft.classes[class].pool).collect();
+        let is_own = |class: &usize| draft.classes[*class].pool.is_some_and(|pool| pools.contains(&pool));
+        let is_covered = draft.stations.iter().enumerate().all(|(index, station)| {
+            let mut own = station.tables.keys().filter(|class| is_own(class));
+            match station.kind {
+                Kind::Junction(_) => true,
+                Kind::Node(_) => own.all(|class| self.inside.contains(&index) && limit.classes.contains(class)),
+                Kind::Fork { .. } | Kind::Join => own.next().is_none() || self.inside.contains(&index),
+            }
+        });
+        let are_free = pools.iter().all(|&pool| draft.pools[pool].size.is_none());
+        (are_free && is_covered && self.detour(draft).is_none()).then_some(pools)
+    }
+
+    fn add_over(&self, draft: &mut Draft) -> usize {
+        let nodes = self.inside.iter().copied().filter(|&station| draft.stations[station].node().is_some()).collect();
+        let (name, note, span) = (String::new(), String::new(), self.element.span());
+        draft.pools.push(Pool { name, span, note, size: None, role: Role::Over(nodes), loses: false, priority: false });
+        draft.pools.len() - 1
+    }
+
+    /// A junction outside the region by which customers leave it and come straight back.
+    fn detour(&self, draft: &Draft) -> Option<usize> {
+        let from_inside = self.inside.iter().flat_map(|&station| draft.stations[station].tables.values());
+        let is_outer = |station: usize| !self.inside.contains(&station);
+        let starts =
+            from_inside.flat_map(|table| table.used()).filter(|link| link.state().is_some_and(|to| is_outer(to.0)));
+        passage(draft, starts, is_outer, |link| link.state().is_some_and(|to| !is_outer(to.0)))
+    }
+
+    fn note_differences(&self, pools: &[usize], draft: &mut Draft) {
+        let Some(&last) = pools.last() else { return };
+        let is_inner = |station: usize| self.inside.contains(&station);
+        let stations = || self.inside.iter().map(|&station| &draft.stations[station]);
+        let is_impatient = stations().any(|station| station.node().is_some_and(|node| !node.patience.is_empty()));
+        let mut notes = Vec::new();
+        if is_impatient {
+            let help =
+                "some versions of JMT never free their places, so its region fills for good and its figures differ";
+            notes.push(("takes back the resources of those who give up inside it".into(), help));
+        }
+        if matches!(draft.pools[last].role, Role::Over(_)) {
+            let entering =
+                || draft.tables().filter(|(from, ..)| !from.is_some_and(is_inner)).flat_map(|own| own.2.used());
+            let name = |station: usize| wording::quoted(&draft.stations[station].name);
+            if pools.len() > 1 && !draft.pools[last].loses {
+                let help = "in JMT the earliest customer who fits both enters, so the classes' waits can differ";
+                notes.push((
+                    "makes customers wait for their class's limit first, and then for the common one".into(),
+                    help,
+                ));
+            }
+            if let Some(junction) = self.detour(draft) {
+                let help = "in JMT they queue for the region again, so the waits can differ";
+                notes.push((format!("is kept by those who leave and come back by way of {}", name(junction)), help));
+            }
+            let decides = |link: &Link| match link.state() {
+                Some((station, class)) if is_inner(station) => {
+                    draft.stations[station]
+                        .tables
+                        .get(&class)
+                        .is_some_and(|table| table.policy == Policy::ShortestQueue)
+                        && draft.stations[station].node().is_none()
+                }
+                _ => true,
+            };
+            let inner = || entering().filter(|link| link.state().is_some_and(|to| is_inner(to.0)));
+            let early = inner().find(|link| decides(link)).and_then(Link::state).map(|(station, _)| station);
+            if let Some(junction) = early.or_else(|| passage(draft, inner(), is_inner, decides)) {
+                let help = "a resource is held only at nodes; in JMT they wait before it, so the waits can differ";
+                notes.push((format!("lets customers pass {} before they wait for it", name(junction)), help));
+            }
+            let starts_inside = |class: usize| {
+                let links = draft.classes[class].entry.iter().flat_map(|entry| &entry.links);
+                draft.is_closed(class) && links.filter_map(Link::state).any(|(station, _)| is_inner(station))
+            };
+            let mut links = stations().flat_map(|station| station.tables.values()).flat_map(|table| table.used());
+            if links.any(|link| link.to == To::Pool && starts_inside(link.class)) {
+                let help = "in JMT they keep their place; choose a reference station outside the region";
+                notes.push(("is given back at the end of each cycle of a closed class".into(), help));
             }
         }
+        notes.into_iter().for_each(|(message, help): (String, _)| self.note(draft, &message, help));
     }
-    Ok(())
 }
 
-/// Makes the bounded queue of a network's only station the pool. Any other bound that can be reached is refused.
-pub fn apply_bound(station: usize, bound: &Bound, draft: &mut Draft) -> Result<(), Diagnostic> {
-    if draft.size.is_some_and(|most| most <= bound.size) {
-        return Ok(());
-    }
-    let name = wording::quoted(&draft.stations[station].name);
-    let is_alone =
-        draft.size.is_none() && draft.stations.iter().filter(|station| station.service.is_some()).count() == 1;
-    // One who comes round again would wait behind the overflow, whereas in the pool it keeps its resource.
-    let leaves = draft.stations[station].links.iter().all(|&(to, chance)| to == Place::Pool || chance == 0.0);
-    let what = match bound.rule {
-        _ if bound.size == 0 => "has no room for any customer",
-        "drop" | "waiting queue" if is_alone && (bound.rule == "drop" || leaves) => {
-            (draft.size, draft.loses) = (Some(bound.size), bound.rule == "drop");
-            draft.pool_note = format!("The capacity of JMT's queue {name}, with those in service.");
-            return Ok(());
+/// A junction with a link for which `ends` holds, among those that `starts` lead to through junctions that `passes`.
+fn passage<'d>(
+    draft: &'d Draft,
+    starts: impl Iterator<Item = &'d Link>,
+    passes: impl Fn(usize) -> bool,
+    ends: impl Fn(&Link) -> bool,
+) -> Option<usize> {
+    let (mut open, mut seen): (Vec<_>, _) = (starts.filter_map(Link::state).collect(), BTreeSet::new());
+    while let Some(state @ (station, class)) = open.pop() {
+        if matches!(draft.stations[station].kind, Kind::Junction(_)) && passes(station) && seen.insert(state) {
+            let table = &draft.stations[station].tables[&class];
+            if table.used().any(&ends) {
+                return Some(station);
+            }
+            open.extend(table.used().filter_map(Link::state));
         }
-        "drop" => "has a finite capacity, and drops customers inside the network",
-        "retrial" => "has a finite capacity, with retrials",
-        _ => "has a finite capacity, with blocking when it is full",
-    };
-    let help = "only the network as a whole can be bounded; in JMT, make the queue infinite and put a region around all stations";
-    Err(unsupported(bound.element.span(), format!("the queue {name} {what}, which a .soqn model cannot express"), help))
+    }
+    None
 }

@@ -1,10 +1,11 @@
 //! A draft as the text that a modeller would have written.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::draft::{Draft, Link, Service, Speed, Station};
-use crate::ir::Distribution;
-use crate::ir::single_class::{Discipline, Place};
+use super::draft::{Draft, Kind, Node, Role, Speed, Station};
+use super::routes_text;
+use crate::ir::{Count, Distribution};
 use crate::lower::Value;
 use crate::source::Span;
 use crate::source::wording::number;
@@ -12,6 +13,8 @@ use crate::syntax::names;
 
 const COMMENT_WIDTH: usize = 96;
 const LONGEST_COMMENT: usize = 4000;
+/// A longer `by_class` has a line for each class.
+const LONGEST_VALUE: usize = 72;
 
 pub struct Written {
     pub text: String,
@@ -19,24 +22,85 @@ pub struct Written {
     sources: Vec<(usize, Span)>,
 }
 
-pub fn write(draft: &Draft) -> Written {
-    let originals: Vec<&str> = draft.stations.iter().map(|station| &*station.name).chain([&*draft.class]).collect();
-    let mut names = names::distinct(&originals);
-    // The pool is named last, so that it is the one to give way, and comes first among the places.
-    names.rotate_right(1);
+/// The names in the text, parallel to the draft's lists. What is not written has an empty one.
+pub struct Names {
+    pub classes: Vec<String>,
+    pub pools: Vec<String>,
+    pub stations: Vec<String>,
+}
+
+/// `ranks` is the order of priority.
+pub fn write(draft: &Draft, ranks: &[Vec<usize>]) -> Written {
+    let names = Names::of(draft);
     let mut out = Written { text: String::new(), sources: vec![(0, draft.span)] };
     out.preamble(draft);
-    out.header(draft, &names[0]);
-    for (station, name) in draft.stations.iter().zip(&names[1..]) {
-        out.station(station, name);
+    if draft.classes.len() > 1 {
+        let live = (0..draft.classes.len()).filter(|&class| draft.classes[class].pool.is_some());
+        out.statement(draft.span, format!("class {}", names.listed(live)));
+        if !ranks.is_empty() {
+            let ranks: Vec<String> = ranks.iter().map(|equals| names.listed(equals.iter().copied())).collect();
+            out.statement(draft.span, format!("priority {}", ranks.join(" > ")));
+        }
+        out.text.push('\n');
+    }
+    out.arrivals(draft, &names);
+    out.pools(draft, &names);
+    out.text.push('\n');
+    for (station, name) in draft.stations.iter().zip(&names.stations).filter(|(_, name)| !name.is_empty()) {
+        out.station(station, name, &names);
     }
     out.text.push('\n');
     out.comment("//", draft.routes_note);
-    out.routes(&names[0], &draft.entry, &names, draft.span);
-    for (station, name) in draft.stations.iter().zip(&names[1..]) {
-        out.routes(name, &station.links, &names, station.span);
-    }
+    routes_text::statements(draft, &names).into_iter().for_each(|(span, route)| out.statement(span, route));
     out
+}
+
+impl Names {
+    fn of(draft: &Draft) -> Self {
+        let stations = draft.stations.iter().map(|station| (!station.tables.is_empty()).then_some(&*station.name));
+        let pools = draft.pools.iter().enumerate().map(|(index, pool)| {
+            let is_used = matches!(pool.role, Role::Over(_)) || draft.classes.iter().any(|own| own.pool == Some(index));
+            is_used.then_some(&*pool.name)
+        });
+        let loses = draft.stations.iter().filter_map(Station::node).any(|node| node.buffer.is_some_and(|own| own.1));
+        // The pools are named last, so that they are the ones to give way.
+        let mut stations = distinct(loses.then_some("lost"), stations.chain(pools));
+        let pools = stations.split_off(draft.stations.len());
+        let spelt: Vec<String> = draft
+            .classes
+            .iter()
+            .map(|class| match class.name.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+                true => class.name.clone(),
+                false => format!("class {}", class.name),
+            })
+            .collect();
+        Self { classes: distinct(Some("rest"), spelt.iter().map(|name| Some(&**name))), pools, stations }
+    }
+
+    pub fn listed(&self, classes: impl IntoIterator<Item = usize>) -> String {
+        classes.into_iter().map(|class| &*self.classes[class]).collect::<Vec<_>>().join(", ")
+    }
+
+    /// One value if `all` classes have the same, and otherwise `by_class`.
+    fn by_class<T>(&self, values: &BTreeMap<usize, T>, all: usize, written: impl Fn(&T) -> String) -> String {
+        let values: Vec<_> = values.iter().map(|(&class, value)| (&self.classes[class], written(value))).collect();
+        if values.len() == all && values.iter().all(|(_, value)| *value == values[0].1) {
+            return values[0].1.clone();
+        }
+        let entries: Vec<String> = values.iter().map(|(class, value)| format!("{class}: {value}")).collect();
+        match entries.join(", ") {
+            line if line.len() <= LONGEST_VALUE => format!("by_class({line})"),
+            _ => format!("by_class(\n{},\n)", entries.join(",\n")),
+        }
+    }
+}
+
+/// A name for each original that is there, none of them the `reserved` one.
+fn distinct<'a>(reserved: Option<&'a str>, originals: impl Iterator<Item = Option<&'a str>>) -> Vec<String> {
+    let originals: Vec<Option<&str>> = originals.collect();
+    let present: Vec<&str> = reserved.into_iter().chain(originals.iter().flatten().copied()).collect();
+    let mut names = names::distinct(&present).into_iter().skip(usize::from(reserved.is_some()));
+    originals.iter().map(|original| original.and_then(|_| names.next()).unwrap_or_default()).collect()
 }
 
 impl Written {
@@ -60,44 +124,62 @@ impl Written {
         self.text.push('\n');
     }
 
-    fn header(&mut self, draft: &Draft, pool: &str) {
-        let arrivals = draft.arrivals.as_ref().map_or("saturated".into(), |gap| timing(gap, 3));
-        self.statement(draft.span, format!("arrivals {arrivals}"));
-        self.comment("///", &draft.pool_note);
-        let size = draft.size.map_or("unlimited".into(), |size| size.to_string());
-        self.statement(draft.span, format!("pool {pool} size {size}{}", if draft.loses { " backlog 0" } else { "" }));
-        self.text.push('\n');
+    fn arrivals(&mut self, draft: &Draft, names: &Names) {
+        let is_start =
+            |&pool: &usize| !names.pools[pool].is_empty() && !matches!(draft.pools[pool].role, Role::Over(_));
+        let pools: Vec<usize> = (0..draft.pools.len()).filter(is_start).collect();
+        for &pool in &pools {
+            let at = if pools.len() > 1 { format!(" at {}", names.pools[pool]) } else { String::new() };
+            let label = |classes: &[usize]| match draft.classes.len() {
+                1 => String::new(),
+                _ => format!("{}: ", names.listed(classes.iter().copied())),
+            };
+            let starts_here =
+                |&class: &usize| draft.classes[class].pool == Some(pool) && draft.classes[class].entry.is_some();
+            let classes: Vec<usize> = (0..draft.classes.len()).filter(starts_here).collect();
+            if draft.pools[pool].role == Role::Closed {
+                self.statement(draft.pools[pool].span, format!("arrivals {}saturated{at}", label(&classes)));
+            }
+            for class in classes {
+                if let Some(gap) = &draft.classes[class].gap {
+                    self.statement(
+                        draft.classes[class].span,
+                        format!("arrivals {}{}{at}", label(&[class]), timing(gap, 3)),
+                    );
+                }
+            }
+        }
     }
 
-    fn station(&mut self, station: &Station, name: &str) {
-        if station.name.replace(' ', "_") != name {
+    fn pools(&mut self, draft: &Draft, names: &Names) {
+        for (pool, name) in draft.pools.iter().zip(&names.pools).filter(|(_, name)| !name.is_empty()) {
+            let mut statement =
+                format!("pool {name} size {}", pool.size.map_or("unlimited".into(), |size| size.to_string()));
+            statement.extend(pool.loses.then_some(" backlog 0"));
+            statement.extend(pool.priority.then_some(" priority"));
+            if let Role::Over(nodes) = &pool.role {
+                let nodes: Vec<&str> = nodes.iter().map(|&node| &*names.stations[node]).collect();
+                statement.extend([" over ", &nodes.join(", ")]);
+            }
+            self.comment("///", &pool.note);
+            self.statement(pool.span, statement);
+        }
+    }
+
+    fn station(&mut self, station: &Station, name: &str, names: &Names) {
+        let statement = match &station.kind {
+            Kind::Node(node) => format!("node {name} {} {}", node.discipline.keyword(), options(node, names)),
+            Kind::Junction(_) => format!("junction {name}"),
+            Kind::Fork { join, parts } => match &*names.by_class(parts, parts.len(), count) {
+                "1" => format!("fork {name} join {}", names.stations[*join]),
+                parts => format!("fork {name} join {} parts {parts}", names.stations[*join]),
+            },
+            Kind::Join => return,
+        };
+        if station.original.as_ref() == Some(&station.name) && station.name.replace(' ', "_") != name {
             self.comment("///", &format!("In JMT: {}", station.name));
         }
-        let Some(Service { discipline, speed, timing: time }) = &station.service else {
-            return self.statement(station.span, format!("junction {name}"));
-        };
-        let discipline = match discipline {
-            Discipline::Fcfs => "fcfs",
-            Discipline::Ps => "ps",
-            Discipline::Delay => "delay",
-        };
-        let time = timing(time, 0);
-        let options = match speed {
-            Speed::Servers(1) => time,
-            Speed::Servers(servers) => format!("servers {servers} {time}"),
-            Speed::List(speeds) => format!("{time} speedup [{speeds}]"),
-            Speed::Formula(formula) => format!("{time} speedup(n) {formula}"),
-        };
-        self.statement(station.span, format!("node {name} {discipline} {options}"));
-    }
-
-    fn routes(&mut self, from: &str, links: &[Link], names: &[String], span: Span) {
-        let target = |&(to, chance): &(Place, f64)| match links.len() {
-            1 => names[to.index()].clone(),
-            _ => format!("{} {}", names[to.index()], ratio(chance)),
-        };
-        let targets: Vec<String> = links.iter().map(target).collect();
-        self.statement(span, format!("route {from} -> {}", targets.join(", ")));
+        self.statement(station.span, statement);
     }
 
     fn statement(&mut self, span: Span, statement: String) {
@@ -126,6 +208,45 @@ impl Written {
     }
 }
 
+fn options(Node { discipline: _, speed, times, patience, buffer }: &Node, names: &Names) -> String {
+    let each = |written: fn(&Distribution) -> String| names.by_class(times, times.len(), written);
+    let first = times.values().next().expect("a node serves a class");
+    let time = if times.values().all(|other| other == first) {
+        timing(first, 0)
+    } else if times.values().all(|time| matches!(time, Distribution::Exponential { .. })) {
+        let means = format!("mean {}", each(|time| format!("{}s", number(time.mean()))));
+        let rates = format!("rate {}", each(|time| format!("{}/s", number(1.0 / time.mean()))));
+        if rates.len() < means.len() { rates } else { means }
+    } else {
+        format!("dist {}", each(value))
+    };
+    let mut options = match speed {
+        Speed::Servers(1) => time,
+        Speed::Servers(servers) => format!("servers {servers} {time}"),
+        Speed::List(speeds) => format!("{time} speedup [{speeds}]"),
+        Speed::Formula(formula) => format!("{time} speedup(n) {formula}"),
+    };
+    options
+        .extend(buffer.map(|(places, loses)| format!(" buffer {places}{}", if loses { " overflow lost" } else { "" })));
+    if !patience.is_empty() {
+        options.extend([" patience ", &names.by_class(patience, times.len(), value)]);
+    }
+    options
+}
+
+fn count(count: &Count) -> String {
+    match count {
+        Count::Fixed(count) => count.to_string(),
+        Count::Random(chances) => {
+            format!("[{}]", chances.iter().map(|&chance| ratio(chance)).collect::<Vec<_>>().join(", "))
+        }
+    }
+}
+
+fn value(timing: &Distribution) -> String {
+    Value::Timing(Arc::new((timing.clone(), None))).to_string()
+}
+
 /// By its mean or by its rate, whichever is shorter once the rate is granted `slack` more characters.
 fn timing(timing: &Distribution, slack: usize) -> String {
     let by_mean = |mean: f64| {
@@ -135,7 +256,7 @@ fn timing(timing: &Distribution, slack: usize) -> String {
     match *timing {
         Distribution::Exponential { mean } => by_mean(mean),
         Distribution::Gamma { mean, cv } => format!("{} cv {}", by_mean(mean), number(cv)),
-        _ => format!("dist {}", Value::Timing(Arc::new((timing.clone(), None)))),
+        _ => format!("dist {}", value(timing)),
     }
 }
 

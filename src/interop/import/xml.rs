@@ -211,12 +211,22 @@ impl<'a> Element<'a> {
             Wanted::Positive => (|number| number > 0.0, "a positive number"),
             Wanted::NotNegative => (|number| number >= 0.0, "a number of 0 or more"),
             Wanted::Probability => (|number| (0.0..=1.0).contains(&number), "a probability"),
+            Wanted::Whole => (|number| number >= 0.0 && number.fract() == 0.0, "a whole number of 0 or more"),
             Wanted::Count => (|number| number >= 1.0 && number.fract() == 0.0, "a whole number of 1 or more"),
         };
         written.trim().parse().ok().filter(|&number: &f64| number.is_finite() && fits(number)).ok_or_else(|| {
             let message = format!("{what} is {}, which is not {kind}", wording::quoted(written));
             unreadable(self.span(), message, "correct it in JMT and save the model again")
         })
+    }
+
+    /// `written`, which stands in this element, as true or false.
+    pub fn truth(self, written: &str) -> Result<bool, Diagnostic> {
+        match &*written.trim().to_ascii_lowercase() {
+            "true" | "1" => Ok(true),
+            "false" | "0" => Ok(false),
+            _ => Err(unreadable(self.span(), format!("{} is not true or false", wording::quoted(written)), SAVE_AGAIN)),
+        }
     }
 
     pub fn number_in(self, attribute: &str, wanted: Wanted) -> Result<f64, Diagnostic> {
@@ -230,5 +240,6 @@ pub enum Wanted {
     Positive,
     NotNegative,
     Probability,
+    Whole,
     Count,
 }

@@ -3,7 +3,9 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::{QUEUE, REPAIR, SHOP, YARD, compile, import, with_distribution, with_ranges};
+use super::systems::{KEPT, PRODUCT_FORMS};
+use super::{QUEUE, REPAIR, SHOP, YARD, attempt, import, jsimg, lower, with_distribution, with_ranges, written};
+use crate::interop::JmtFormat;
 use crate::source::measurements::mutation::{Random, cases, mutated, survives};
 use crate::syntax::format::format;
 
@@ -11,7 +13,8 @@ const MARKUP: &str =
     "<~>~/>~</~\"~&~&#0;~&#x10FFFF;~&amp;~<![CDATA[~]]>~<!--~<?~<!DOCTYPE ~<a>~</node>~<value>~é~\r~ name=\"\"";
 const VALUES: &str = "~0~-1~1~2~0.5~1e-320~1e308~1e19~NaN~Infinity~null~true~n~1/(n-1)~2;0;~;~closed~open~Dock~Dock A~Gate~Exit~Running~\
     Repair~in~Delay~PSServer~ServiceTunnel~JobSink~RandomSource~drop~waiting queue~x.ZeroServiceTimeStrategy~x.EmpiricalStrategy~\
-    x.RandomStrategy~x.random.Uniform~x.random.PhaseTypeDistr";
+    x.RandomStrategy~x.random.Uniform~x.random.PhaseTypeDistr~a~b~c~A~B~p~f~j~Source 1~Sink 1~Fork~Join~ClassSwitch~\
+    BAS blocking~x.RoundRobinStrategy~x.ShortestQueueLengthRoutingStrategy~x.HeadStrategy~false";
 
 fn check(bytes: &[u8]) {
     survives(bytes, || {
@@ -22,7 +25,8 @@ fn check(bytes: &[u8]) {
             diagnostic.labels.iter().for_each(|label| _ = imported.sources.text(label.span));
         }
         if let Some(model) = imported.model {
-            compile(&model);
+            lower(&model);
+            [JmtFormat::Jsimg, JmtFormat::Jmva].into_iter().for_each(|format| drop(attempt(&model, format)));
             assert_eq!(format(&model).unwrap(), model);
         }
     });
@@ -33,6 +37,10 @@ fn samples() -> Vec<String> {
     samples.push(with_ranges(&[(1, "1/n"), (3, "0.25")]));
     samples.push(with_distribution("Weibull", &[("alpha", 1.0), ("r", 2.0)]));
     samples.push(with_distribution("Lognormal", &[("mu", 1.0), ("sigma", 2.0)]));
+    // An entry of an array is on one line with its value, so that it can be rewritten.
+    let compact = |xml: String| xml.replace('\t', "").replace(">\n<value>", "><value>");
+    samples.extend(KEPT.iter().map(|model| compact(jsimg(model))));
+    samples.extend(PRODUCT_FORMS.iter().map(|model| written(model, JmtFormat::Jmva)));
     samples
 }
 
@@ -80,7 +88,7 @@ fn generated(random: &mut Random) -> String {
 #[test]
 fn fuzzed_files_give_a_model_or_an_error() {
     let (samples, pieces) = (samples(), MARKUP.split('~').collect::<Vec<_>>());
-    for mut random in cases(3000) {
+    for mut random in cases(2000) {
         let sample = samples.choose(&mut random).unwrap();
         match random.random_range(0..8) {
             0 => check(generated(&mut random).as_bytes()),

@@ -1,15 +1,20 @@
 //! Import and export in process, on the project's fixtures and on edits of them.
 
+mod classes;
 mod fuzz;
 mod reading;
 mod refusals;
 mod round_trip;
+mod systems;
+mod writing;
 
 use std::sync::Arc;
 
 use super::import::Imported;
-use crate::ir::SingleClass;
-use crate::lower::Program;
+use super::{JmtFormat, export};
+use crate::ir::{FigureKey, Model, SingleClass};
+use crate::lower::{Program, SourceMap};
+use crate::solve::{Basis, Options, Solution, Solver, Unwatched};
 use crate::source::{Disk, Origin};
 
 /// One M/M/1 queue `Dock`, with arrivals at rate 1 and service at rate 2.
@@ -33,9 +38,62 @@ fn text(xml: impl AsRef<[u8]>) -> String {
 }
 
 #[track_caller]
-fn compile(text: &str) -> SingleClass {
+fn lower(text: &str) -> (Model, SourceMap) {
     let lowered = Program::load(Origin::Text("model".into()), text.into(), &[], Arc::new(Disk)).lower(&[]);
-    SingleClass::try_from(&lowered.model.unwrap_or_else(|| panic!("{text}\n{:?}", lowered.diagnostics))).unwrap()
+    (lowered.model.unwrap_or_else(|| panic!("{text}\n{:?}", lowered.diagnostics)), lowered.source_map)
+}
+
+#[track_caller]
+fn compile(text: &str) -> SingleClass {
+    SingleClass::try_from(&lower(text).0).unwrap()
+}
+
+/// A model as a file, if it can be one, and what is said about it.
+#[track_caller]
+fn attempt(text: &str, format: JmtFormat) -> (Option<String>, String) {
+    let (model, source_map) = lower(text);
+    let (file, diagnostics) = export(&model, &source_map, "", format);
+    (file, diagnostics.iter().map(|diagnostic| format!("{}\n", diagnostic.message)).collect())
+}
+
+#[track_caller]
+fn written(text: &str, format: JmtFormat) -> String {
+    let (file, said) = attempt(text, format);
+    file.unwrap_or_else(|| panic!("{text}\n{said}"))
+}
+
+#[track_caller]
+fn jsimg(text: &str) -> String {
+    written(text, JmtFormat::Jsimg)
+}
+
+#[track_caller]
+fn solution(model: &Model) -> Solution {
+    Solver::new(model).unwrap().solve(model, &Options::default(), &Unwatched).unwrap()
+}
+
+/// The exact figure of an imported file.
+#[track_caller]
+fn exact(xml: &str, key: impl Into<FigureKey>) -> f64 {
+    let figure = solution(&lower(&text(xml)).0).get(key).unwrap();
+    assert_eq!(figure.basis, Basis::Exact);
+    figure.value
+}
+
+#[track_caller]
+fn assert_imports(xml: &str, lines: &[&str], warning: &str) {
+    let (model, said) = (text(xml), messages(&import(xml)));
+    lines.iter().for_each(|line| assert!(model.contains(line), "no {line:?} in\n{model}"));
+    assert!(said.contains(warning) && said.is_empty() == warning.is_empty(), "{said}");
+}
+
+#[track_caller]
+fn assert_refused(xml: &str, words: &str, at: &str) {
+    let imported = import(xml);
+    let said = messages(&imported);
+    assert!(imported.model.is_none() && said.contains(words), "no {words:?} in {said:?}");
+    let place = imported.sources.text(imported.diagnostics[0].span().unwrap());
+    assert!(place.contains(at), "{said} points at {place}");
 }
 
 #[track_caller]

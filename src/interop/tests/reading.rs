@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use super::{
-    QUEUE, REPAIR, SHOP, YARD, assert_near, distribution, edit, import, messages, network, object, text, value,
-    with_bound, with_distribution, with_ranges, with_strategy,
+    QUEUE, REPAIR, SHOP, YARD, assert_imports, assert_near, distribution, edit, exact, import, messages, network,
+    object, text, value, with_bound, with_distribution, with_ranges, with_strategy,
 };
 use crate::ir::SystemFigure;
 use crate::ir::single_class::{Capacity, Place};
@@ -36,7 +36,71 @@ fn a_region_becomes_the_pool_at_its_tightest_limit() {
 fn a_single_bounded_queue_becomes_the_pool() {
     // M/M/1/3 at a load of 1/2 is full for 1/15 of the time.
     assert_near(figure(&with_bound(QUEUE, "\"Dock\"", 3, "drop"), SystemFigure::Throughput), 14.0 / 15.0);
-    assert_near(figure(&with_bound(QUEUE, "\"Dock\"", 3, "waiting queue"), SystemFigure::Response), 1.0);
+}
+
+#[test]
+fn a_waiting_queue_is_no_limit_unless_it_changes_the_order() {
+    let bounded = with_bound(QUEUE, "\"Dock\"", 3, "waiting queue");
+    assert_eq!(text(&bounded), text(QUEUE));
+    let lines = ["pool Dock_places size 3 over Dock;", "node Dock lcfs"];
+    assert_imports(
+        &bounded.replace("TailStrategy", "HeadStrategy"),
+        &lines,
+        "waiting queue of `Dock` becomes that of a pool",
+    );
+}
+
+#[test]
+fn a_capacity_counts_those_in_service() {
+    let bounded = |station, size, rule| with_bound(YARD, station, size, rule);
+    assert_imports(&bounded("\"Dock B\"", 3, "drop"), &["servers 2 mean 2.5s buffer 1 overflow lost;"], "");
+    assert_imports(&bounded("\"Dock B\"", 1, "drop"), &["Dock_B fcfs mean 2.5s buffer 0 overflow lost;"], "");
+    assert_imports(
+        &bounded("\"Drive in\"", 2, "drop"),
+        &["Drive_in fcfs servers 2 mean 1s buffer 0 overflow lost;"],
+        "",
+    );
+    assert_imports(
+        &bounded("\"Dock A\"", 2, "BAS blocking"),
+        &["rate 2/s buffer 1;"],
+        "count at the node that they are leaving",
+    );
+    assert_imports(
+        &with_bound(QUEUE, "\"Dock\"", 2, "BAS blocking"),
+        &["buffer 1;"],
+        "arrivals wait outside while `Dock` is full",
+    );
+}
+
+#[test]
+fn a_region_over_a_part_is_a_second_resource() {
+    let part = YARD.replace("<regionNode nodeName=\"Dock B\"/>", "");
+    assert_imports(&part, &["pool Trucks size unlimited;", "pool Yard size 4 over Drive_in, Dock_A;"], "");
+    let detour = "<node name=\"Turn\"><section className=\"Queue\"/><section className=\"ServiceTunnel\"/>\
+        <section className=\"Router\"><parameter classPath=\"RoutingStrategy\"><subParameter classPath=\"RandomStrategy\"/>\
+        </parameter></section></node><connection source=\"Dock A\" target=\"Turn\"/><connection source=\"Turn\" target=\"Dock A\"/><";
+    assert_imports(&edit(YARD, "<connection", "<", detour), &["pool Yard size 4 over"], "come back by way of `Turn`");
+    let around = |node| {
+        let region = format!(
+            "<blockingRegion name=\"Shop\"><regionNode nodeName=\"{node}\"/><globalConstraint maxJobs=\"1\"/></blockingRegion><"
+        );
+        edit(REPAIR, "<preload", "<", &region)
+    };
+    // Only one runs at a time, so 0, 1 and 2 are under repair in the proportions 16 : 4 : 1.
+    assert_near(exact(&around("Running"), SystemFigure::Throughput), 5.0 / 21.0);
+}
+
+#[test]
+fn a_way_past_every_station_takes_next_to_no_time() {
+    let bypassed = edit(QUEUE, "<connection", "<", "<connection source=\"Gate\" target=\"Exit\"/><");
+    assert_imports(&bypassed, &["route Trucks -> Dock 0.5, no_time 0.5;"], "without any service");
+    assert_near(figure(&bypassed, SystemFigure::Response), 0.5 / (2.0 - 0.5));
+}
+
+#[test]
+fn a_closed_class_has_its_customers_whatever_is_preloaded() {
+    let preloaded = edit(REPAIR, "<preload", "population=\"2", "population=\"5");
+    assert_imports(&preloaded, &["size 2;"], "has 2 customers, though the file's `preload` places 5");
 }
 
 #[test]
@@ -85,26 +149,32 @@ fn distributions_keep_their_mean_and_variance() {
         ("CoxianDistr", &[("lambda0", 1.0), ("lambda1", 0.5), ("phi0", 0.75)], 1.5, 2.75, false),
         ("GammaDistr", &[("alpha", 4.0), ("beta", 0.5)], 2.0, 1.0, false),
         ("Lognormal", &[("mu", -0.5), ("sigma", 1.0)], 1.0, 1f64.exp_m1(), false),
-        ("Normal", &[("mean", 10.0), ("standardDeviation", 2.0)], 10.0, 4.0, true),
+        ("Normal", &[("mean", 20.0), ("standardDeviation", 2.0)], 20.0, 4.0, false),
         ("Normal", &[("mean", 0.0), ("standardDeviation", 1.0)], (2.0 / PI).sqrt(), 1.0 - 2.0 / PI, true),
-        ("Pareto", &[("alpha", 3.0), ("k", 2.0)], 3.0, 3.0, true),
-        ("Weibull", &[("alpha", 3.0), ("r", 0.5)], 6.0, 180.0, true),
+        ("Pareto", &[("alpha", 3.0), ("k", 2.0)], 3.0, 3.0, false),
+        ("Weibull", &[("alpha", 3.0), ("r", 0.5)], 6.0, 180.0, false),
         ("Poisson", &[("mean", 4.0)], 4.0, 4.0, true),
         ("StudentT", &[("freedom", 4.0)], 1.0, 1.0, true),
     ];
     let vector = |name, entries: &[f64]| {
         object("Object", name, &entries.iter().map(|entry| value("entry", entry)).collect::<String>())
     };
-    let with_phases = |onward| {
-        let matrices = vector("alpha", &[1.0, 0.0]) + &vector("T", &[-1.0, onward, 0.0, -0.5]);
+    let with_phases = |start: &[f64], rates: &[f64]| {
+        let matrices = vector("alpha", start) + &vector("T", rates);
         let phases = object("random.PhaseTypeDistr", "", "") + &object("random.PhaseTypePar", "distrPar", &matrices);
         with_strategy("ServiceTimeStrategy", &phases)
     };
-    assert!(messages(&import(with_phases(-0.25))).contains("negative rate"));
+    assert!(messages(&import(with_phases(&[1.0, 0.0], &[-1.0, -0.25, 0.0, -0.5]))).contains("negative rate"));
+    let phased = [
+        (with_phases(&[1.0, 0.0], &[-1.0, 0.25, 0.0, -0.5]), 1.5, 2.75, false),
+        // A geometric number of rounds of mean 2, each of two phases of mean 1.
+        (with_phases(&[1.0, 0.0], &[-1.0, 1.0, 0.5, -1.0]), 4.0, 12.0, false),
+        (with_phases(&[1.0, 0.0, 0.0], &[-1.0, 1.0, 0.0, 0.0, -1.0, 1.0, 0.0, 0.0, -0.5]), 4.0, 6.0, true),
+    ];
     let cases = cases.map(|(class, parameters, mean, variance, warns)| {
         (with_distribution(class, parameters), mean, variance, warns)
     });
-    for (xml, mean, variance, warns) in cases.into_iter().chain([(with_phases(0.25), 1.5, 2.75, true)]) {
+    for (xml, mean, variance, warns) in cases.into_iter().chain(phased) {
         let timing = network(&xml).nodes[0].timing.clone();
         assert_near(timing.mean(), mean);
         assert_near(timing.scv() * mean * mean, variance);
@@ -146,12 +216,14 @@ fn stations_without_time_or_traffic_are_no_obstacle() {
 }
 
 #[test]
-fn an_order_that_keeps_the_means_earns_a_warning() {
-    for strategy in ["HeadStrategy", "RandStrategy", "LCFSPRStrategy"] {
-        assert!(messages(&import(QUEUE.replace("TailStrategy", strategy))).contains("and becomes `fcfs`"));
-    }
+fn preemptive_lcfs_is_read_only_where_the_means_stay() {
+    assert_imports(&QUEUE.replace("TailStrategy", "LCFSPRStrategy"), &["Dock fcfs"], "and becomes `fcfs`");
     let constant = with_strategy("ServiceTimeStrategy", &distribution("DeterministicDistr", &[("t", 0.5)]));
-    assert!(import(constant.replace("TailStrategy", "LCFSPRStrategy")).model.is_none());
+    let constant = constant.replace("TailStrategy", "LCFSPRStrategy");
+    assert_imports(&constant, &["Dock ps"], "and becomes `ps`");
+    let regular =
+        constant.replacen("random.Exponential\"", "random.DeterministicDistr\"", 1).replacen("\"lambda\"", "\"t\"", 1);
+    assert!(messages(&import(regular)).contains("(LCFS-PR), which a .soqn model cannot express"));
 }
 
 #[test]

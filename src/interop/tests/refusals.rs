@@ -1,58 +1,36 @@
 //! What is refused, by name and at its place in the file.
 
 use super::{
-    QUEUE, REPAIR, SHOP, YARD, edit, import, messages, object, value, with_bound, with_distribution, with_ranges,
+    QUEUE, REPAIR, SHOP, YARD, assert_refused, edit, object, value, with_bound, with_distribution, with_ranges,
 };
-
-#[track_caller]
-fn assert_refused(xml: &str, words: &str, at: &str) {
-    let imported = import(xml);
-    let said = messages(&imported);
-    assert!(imported.model.is_none() && said.contains(words), "no {words:?} in {said:?}");
-    let place = imported.sources.text(imported.diagnostics[0].span().unwrap());
-    assert!(place.contains(at), "{said} points at {place}");
-}
 
 #[test]
 fn what_would_change_the_answer_is_refused_by_name() {
     let routing = |class| edit(YARD, "\"Drive in\"", "RandomStrategy", class);
     let server = |class| edit(QUEUE, "\"Dock\"", "\"Server\"", class);
     let option = |name, content: &str| edit(QUEUE, "\"Server\"", ">", &format!(">{}", object("X", name, content)));
-    let detour = "<node name=\"Turn\"><section className=\"Queue\"/><section className=\"ServiceTunnel\"/>\
-        <section className=\"Router\"><parameter classPath=\"RoutingStrategy\"><subParameter classPath=\"RandomStrategy\"/>\
-        </parameter></section></node><connection source=\"Dock A\" target=\"Turn\"/><connection source=\"Turn\" target=\"Dock A\"/><";
-    let region = "<blockingRegion name=\"Shop\"><regionNode nodeName=\"Repair\"/><globalConstraint maxJobs=\"1\"/></blockingRegion><";
+    let impatient = |kind| {
+        let entry = object(kind, kind, "");
+        edit(QUEUE, "\"Queue\"", ">", &format!(">{}", object("Impatience", "Impatience", &entry)))
+    };
     for (xml, words, at) in [
-        (edit(QUEUE, "<node", "<", "<userClass name=\"Vans\"/><"), "2 customer classes, `Trucks` and `Vans`", "Vans"),
-        (edit(SHOP, "</classes", "<", "<openclass name=\"Rush\" rate=\"1\"/><"), "2 customer classes", "Rush"),
-        (edit(QUEUE, "\"Dock\"", "\"Router\"", "\"Fork\""), "`Dock` is a fork", "Fork"),
-        (edit(QUEUE, "\"Dock\"", "\"Queue\"", "\"Join\""), "`Dock` is a join", "Join"),
-        (server("\"ClassSwitch\""), "class switch", "ClassSwitch"),
+        (server("\"Cache\""), "is a cache", "Cache"),
+        (server("\"Semaphore\""), "is a semaphore", "Semaphore"),
         (server("\"Timing\""), "Petri net", "Timing"),
         (server("\"GatedPollingServer\""), "polling", "Gated"),
-        (routing("RoundRobinStrategy"), "round robin", "RoundRobin"),
-        (routing("ShortestQueueLengthRoutingStrategy"), "shortest queue", "Shortest"),
+        (routing("FastestServiceRoutingStrategy"), "fastest service", "Fastest"),
+        (routing("LoadDependentRoutingStrategy"), "load-dependent routing", "LoadDependent"),
         (routing("NovelStrategy"), "`NovelStrategy`", "Novel"),
         (QUEUE.replace("TailStrategy", "SJFStrategy"), "shortest job first", "SJF"),
-        (option("Impatience", &object("Reneging", "Reneging", "")), "reneging", "Impatience"),
+        (impatient("Balking"), "balking", "Balking"),
         (option("classParallelism", &value("serverParallelism", 2)), "parallelism", "classParallelism"),
         (option("setUpTime", &object("X", "distrPar", "")), "`setUpTime`", "setUpTime"),
-        (
-            YARD.replace("<regionNode nodeName=\"Dock B\"/>", ""),
-            "covers only part of the network: it leaves out `Dock B`",
-            "Yard",
-        ),
-        (edit(YARD, "<connection", "<", detour), "left and entered again by way of `Turn`", "Yard"),
-        (edit(REPAIR, "<preload", "<", region), "covers only part", "Shop"),
-        (with_bound(YARD, "\"Dock A\"", 2, "BAS blocking"), "blocking", "size"),
-        (with_bound(YARD, "\"Dock A\"", 2, "drop"), "drops customers inside", "size"),
-        (with_bound(QUEUE, "\"Dock\"", 2, "BAS blocking"), "blocking", "size"),
+        (with_bound(REPAIR, "\"Repair\"", 1, "drop"), "drops customers of a closed class", "size"),
         (with_bound(QUEUE, "\"Dock\"", 2, "retrial"), "retrials", "size"),
         (with_distribution("MMPP2Distr", &[]), "`MMPP2` times of `Dock` are correlated", "MMPP2"),
         (with_distribution("Replayer", &[]), "replay a trace", "Replayer"),
-        (with_distribution("Pareto", &[("alpha", 2.0), ("k", 1.0)]), "no finite mean and variance", "Pareto"),
+        (with_distribution("Pareto", &[("alpha", 1.0), ("k", 1.0)]), "no finite mean and variance", "Pareto"),
         (with_ranges(&[(1, "1); node x delay mean (1")]), "is not understood", "function"),
-        (with_ranges(&[(1, "1/n")]), "unlimited pool", "Dock"),
     ] {
         assert_refused(&xml, words, at);
     }
@@ -60,14 +38,19 @@ fn what_would_change_the_answer_is_refused_by_name() {
 
 #[test]
 fn a_model_that_is_wrong_is_refused_where_it_is_wrong() {
-    let bypass = "<connection source=\"Gate\" target=\"Exit\"/><";
     for (xml, words, at) in [
         (YARD.replace(">0.8<", ">0.7<"), "add up to 0.9, not 1", "EmpiricalStrategy"),
         (QUEUE.replace(">2.0<", ">NaN<"), "`lambda` is `NaN`", "lambda"),
         (QUEUE.replace("target=\"Exit\"", "target=\"Nowhere\""), "no station `Nowhere`", "connection"),
         (QUEUE.replace("<connection source=\"Dock\" target=\"Exit\"/>", ""), "no route leads on", "Dock"),
         (QUEUE.replace("target=\"Exit\"", "target=\"Dock\""), "no valid model", "Dock"),
-        (edit(QUEUE, "<connection", "<", bypass), "no valid model", "Trucks"),
+        (
+            edit(QUEUE, "<node", "<", "<userClass name=\"Vans\" type=\"open\"/><"),
+            "no `ServiceStrategy` for the class `Vans`",
+            "Gate",
+        ),
+        (edit(SHOP, "</classes", "<", "<openclass name=\"Rush\" rate=\"1\"/><"), "`Rush` has no entry", "visits"),
+        (with_bound(QUEUE, "\"Dock\"", 2, "bounce"), "drop rule `bounce`", "size"),
         (YARD.replace("<node name=\"Dock B\"", "<node name=\"Dock A\""), "two stations are called", "Dock A"),
         (SHOP.replace("population=\"2\"", "population=\"2.5\""), "not a whole number", "closedclass"),
         (SHOP.replace("population=\"2\"", "population=\"1e15\""), "no valid model", "closedclass"),

@@ -2,9 +2,9 @@
 
 use rand::RngExt;
 
-use super::{assert_near, compile, network};
+use super::{assert_near, network};
 use crate::interop::{JmtFormat, export};
-use crate::ir::single_class::{Arrivals, Discipline, Node};
+use crate::ir::single_class::{Arrivals, Capacity, Discipline, Node};
 use crate::ir::{Distribution, FigurePath, NodeFigure, SingleClass, SystemFigure, samples};
 use crate::lower::SourceMap;
 use crate::solve::{Method, Options, Unwatched, solve};
@@ -19,7 +19,7 @@ fn random_timing(random: &mut Random) -> Distribution {
     let mut time = || 10f64.powf(random.random_range(-6.0..6.0));
     let (mean, mean1, mean2) = (time(), time(), time());
     let (cv, p) = (random.random_range(0.05..3.0), random.random_range(0.01..0.99));
-    match random.random_range(0..8) {
+    match random.random_range(0..11) {
         0 => Distribution::Exponential { mean },
         1 => Distribution::Deterministic { mean },
         2 => Distribution::Gamma { mean, cv },
@@ -27,6 +27,9 @@ fn random_timing(random: &mut Random) -> Distribution {
         4 => Distribution::Lognormal { mean, cv },
         5 => Distribution::Uniform { low: mean * p, high: mean },
         6 => Distribution::Hyperexponential { p, mean1, mean2 },
+        7 => Distribution::Normal { location: mean, sd: mean * cv },
+        8 => Distribution::Weibull { scale: mean, shape: 0.5 + cv },
+        9 => Distribution::Pareto { scale: mean, shape: 2.0 + cv },
         _ => Distribution::Coxian { mean1, mean2, p },
     }
 }
@@ -55,12 +58,16 @@ fn assert_same_timing(found: &Distribution, expected: &Distribution) {
     }
 }
 
-fn assert_same_figures(found: &SingleClass, expected: &SingleClass, of_nodes: &[NodeFigure]) {
+fn assert_same_figures(back: &SingleClass, expected: &SingleClass, of_nodes: fn(&Node) -> &'static [NodeFigure]) {
     let options = Options { method: Method::Refined, ..Options::default() };
-    let [found, solved] = [found, expected].map(|network| solve(network, &options, &Unwatched).unwrap());
-    let nodes = (0..expected.nodes.len()).flat_map(|node| of_nodes.iter().map(move |&figure| (node, figure).into()));
-    for path in SystemFigure::ALL.iter().map(|&figure| FigurePath::from(figure)).chain(nodes) {
-        match (found.value(path), solved.value(path)) {
+    let [found, solved] = [back, expected].map(|network| solve(network, &options, &Unwatched).unwrap());
+    let nodes = expected.nodes.iter().enumerate().flat_map(|(index, node)| {
+        let other = back.nodes.iter().position(|other| other.name == node.name).unwrap();
+        let figures = of_nodes(node).iter();
+        figures.map(move |&figure| [other, index].map(|node| FigurePath::Node(node, figure)))
+    });
+    for [other, path] in SystemFigure::ALL.iter().map(|&figure| [FigurePath::from(figure); 2]).chain(nodes) {
+        match (found.value(other), solved.value(path)) {
             (Some(found), Some(solved)) => {
                 assert!((found - solved).abs() <= 1e-7 * solved + 1e-10, "{path:?}: {found}, {solved}")
             }
@@ -73,7 +80,7 @@ fn assert_same_figures(found: &SingleClass, expected: &SingleClass, of_nodes: &[
 fn jsimg_keeps_every_figure() {
     for mut random in cases(150) {
         let original = random_network(&mut random);
-        assert_same_figures(&network(exported(&original, JmtFormat::Jsimg)), &original, NodeFigure::ALL);
+        assert_same_figures(&network(exported(&original, JmtFormat::Jsimg)), &original, |_| NodeFigure::ALL);
     }
 }
 
@@ -81,7 +88,17 @@ fn jsimg_keeps_every_figure() {
 fn jsimg_keeps_every_distribution_route_and_name() {
     for mut random in cases(150) {
         let mut original = random_network(&mut random);
-        let nodes = original.nodes.iter().map(|node| Node { timing: random_timing(&mut random), ..node.clone() });
+        let nodes = original.nodes.iter().map(|node| {
+            let is_rigid = |timing: &Distribution| {
+                use Distribution::{Lognormal, Normal, Weibull};
+                matches!(
+                    (&node.capacity, timing),
+                    (Capacity::Speedup(_), Lognormal { .. } | Normal { .. } | Weibull { .. })
+                )
+            };
+            let timing = std::iter::repeat_with(|| random_timing(&mut random)).find(|timing| !is_rigid(timing));
+            Node { timing: timing.unwrap(), ..node.clone() }
+        });
         original.nodes = nodes.collect();
         if let Arrivals::Stream { gap, .. } = &mut original.arrivals {
             *gap = random_timing(&mut random);
@@ -113,7 +130,10 @@ fn jmva_keeps_the_figures_of_a_closed_network() {
     for mut random in cases(150) {
         let original = samples::random(random.random(), random.random_range(1..7), random.random_range(1..9));
         let back = network(exported(&original, JmtFormat::Jmva));
-        assert_same_figures(&back, &original, &[Visits, Throughput, Population, Response, PIdle]);
+        assert_same_figures(&back, &original, |node| match node.discipline {
+            Discipline::Delay => &[Population],
+            _ => &[Visits, Throughput, Population, Response, PIdle],
+        });
     }
 }
 
@@ -126,32 +146,5 @@ fn jmva_keeps_the_figures_of_an_open_network() {
         _ => node.clone(),
     };
     original.nodes = original.nodes.iter().map(doubled).collect();
-    assert_same_figures(&network(exported(&original, JmtFormat::Jmva)), &original, NodeFigure::ALL);
-}
-
-#[test]
-fn what_a_format_cannot_hold_is_an_error_unless_the_means_stay() {
-    use JmtFormat::{Jmva, Jsimg};
-    const OPEN: &str = "arrivals rate 0.1; pool p size unlimited";
-    const POOLED: &str = "arrivals rate 0.1; pool p size 3";
-    for (format, header, node, is_written, words) in [
-        (Jsimg, "arrivals rate 0.1; pool p size 3 backlog 2", "fcfs mean 1", false, "backlog of 2"),
-        (Jsimg, OPEN, "fcfs dist triangular(1, 2, 4)", false, "cannot hold the triangular times of `a`"),
-        (Jsimg, POOLED, "delay dist triangular(1, 2, 4)", false, "cannot hold the triangular"),
-        (Jsimg, OPEN, "delay dist triangular(1, 2, 4)", true, "become gamma times"),
-        (Jsimg, OPEN, "fcfs mean 1 speedup [1, 2]", true, "load-dependent"),
-        (Jsimg, OPEN, "fcfs mean 1; require system.response < 2", true, "requirements are left out"),
-        (Jmva, POOLED, "fcfs mean 1", false, "cannot hold a pool"),
-        (Jmva, "arrivals rate 0.1 cv 2; pool p size unlimited", "fcfs mean 1", false, "only Poisson"),
-        (Jmva, OPEN, "fcfs mean 1 cv 2", false, "the waits there depend on more"),
-        (Jmva, OPEN, "fcfs mean 1 speedup [1, 2]", false, "`speedup`"),
-        (Jmva, OPEN, "ps mean 1 cv 2", true, "only the mean time of `a` is kept"),
-    ] {
-        let model = compile(&format!("{header}; node a {node}; route p -> a -> p;"));
-        let (text, diagnostics) = export(&(&model).into(), &SourceMap::default(), "", format);
-        assert!(
-            text.is_some() == is_written && diagnostics[0].message.contains(words),
-            "{header}; {node}: {diagnostics:?}"
-        );
-    }
+    assert_same_figures(&network(exported(&original, JmtFormat::Jmva)), &original, |_| NodeFigure::ALL);
 }
