@@ -99,6 +99,9 @@ fn branches(graph: &Graph, node: usize, section: Element, class: &UserClass) -> 
                 }
             }
         }
+        "CombFork" if takes_all(strategy, graph.targets[node].len())? => {
+            branches.extend(graph.targets[node].iter().map(|&to| fixed(to, class.index, 1.0)));
+        }
         other => {
             let how = if other == "CombFork" { "a random subset".into() } else { wording::quoted(other) };
             let what = format!("the fork {} chooses its branches as {how}", graph.quoted(node));
@@ -106,6 +109,17 @@ fn branches(graph: &Graph, node: usize, section: Element, class: &UserClass) -> 
         }
     }
     Ok(branches)
+}
+
+/// Whether a fork that draws how many branches to use always draws all of them.
+fn takes_all(strategy: Element, branches: usize) -> Result<bool, Diagnostic> {
+    let mut chance = 0.0;
+    for outcome in strategy.parameters().flat_map(Element::parameters) {
+        if outcome.optional_figure("Number of Branches", Wanted::Whole)? == Some(branches as f64) {
+            chance += outcome.figure("probability", Wanted::Probability)?;
+        }
+    }
+    Ok(chance == 1.0)
 }
 
 /// A flag that holds unless the file denies it.

@@ -47,8 +47,11 @@ pub fn check_kind(node: Element) -> Result<(), Diagnostic> {
 /// The times between the arrivals of a class at a source, if it has any there.
 pub fn arrivals(source: Element, class: &UserClass, changes: &mut Changes) -> Result<Option<Distribution>, Diagnostic> {
     let Some(section) = source.section("RandomSource") else { return Ok(None) };
-    let strategy = section.strategy("ServiceStrategy", class);
-    let strategy = strategy.ok_or_else(|| source.lacks_for("ServiceStrategy", class))?;
+    let strategy = match section.strategy("ServiceStrategy", class) {
+        Some(strategy) => strategy,
+        None if class.element.attribute("referenceSource").is_some_and(|own| own != source.name()) => return Ok(None),
+        None => return Err(source.lacks_for("ServiceStrategy", class)),
+    };
     let owner = wording::quoted(&source.name());
     let gap = match &*strategy.class() {
         "DisabledServiceTimeStrategy" => return Ok(None),
@@ -81,11 +84,14 @@ pub fn service(node: Element, class: &UserClass, changes: &mut Changes) -> Resul
     let strategy = strategy.ok_or_else(|| node.lacks_for("ServiceStrategy", class))?;
     match &*strategy.class() {
         "ZeroServiceTimeStrategy" => Ok(None),
-        kind if kind == "DisabledServiceTimeStrategy" || strategy.value() == Some("null") => Err(unreadable(
-            strategy.span(),
-            format!("the class {} is routed to {owner}, but its service is disabled", wording::quoted(&class.name)),
-            "in JMT, give it a service time or route around it",
-        )),
+        "DisabledServiceTimeStrategy" => {
+            let class = wording::quoted(&class.name);
+            let message =
+                format!("the class {class} gets to {owner}, where its service is disabled, and takes no time");
+            changes.note(strategy.span(), message, "JMT does the same; check that it is meant to be routed there");
+            Ok(None)
+        }
+        _ if strategy.value() == Some("null") => Err(node.lacks_for("ServiceStrategy", class)),
         "ServiceTimeStrategy" => {
             let timing = distribution::read(strategy, &owner, changes)?;
             Ok(timing.map(|timing| Service::new(discipline, servers, timing)))

@@ -69,6 +69,17 @@ fn an_entry_belongs_to_each_class_named_before_it() {
 }
 
 #[test]
+fn a_class_that_a_source_does_not_list_does_not_arrive() {
+    let xml = jsimg(
+        "class A, B; arrivals A: rate 1; pool p size unlimited; node a, b delay mean 1;
+        route p -> a -> b as B; route b -> p as A;",
+    );
+    let start = xml.find("<refClass>B</refClass>").unwrap();
+    let end = start + xml[start..].find("</parameter>").unwrap();
+    assert_eq!(text(format!("{}{}", &xml[..start], &xml[end..])), text(&xml));
+}
+
+#[test]
 fn a_class_without_time_queues_or_passes_by() {
     let timeless = |discipline| {
         let xml = jsimg(&format!(
@@ -77,6 +88,8 @@ fn a_class_without_time_queues_or_passes_by() {
         edit(&xml, STATION, ".ServiceTimeStrategy", ".ZeroServiceTimeStrategy")
     };
     assert_imports(&timeless("ps"), &["route A: customers -> z;"], "");
+    let disabled = timeless("ps").replace("ZeroServiceTime", "DisabledServiceTime");
+    assert_imports(&disabled, &["route A: customers -> z;"], "where its service is disabled");
     assert_imports(&timeless("fcfs"), &["mean by_class(A: 2e-9s, B: 2s)"], "zero time of `A` at `a`");
 }
 
@@ -145,7 +158,13 @@ fn forks_are_read_as_far_as_the_language_goes() {
     let quorum = |parts| edit(&xml.replace("NormalJoin", "PartialJoin"), "numRequired", "-1", parts);
     assert_eq!(text(quorum("2")), text(&xml));
     assert_refused(&quorum("1"), "a quorum", "PartialJoin");
-    assert_refused(&advanced.replace("ProbabilitiesFork", "CombFork"), "a random subset", "CombFork");
+    let combination = |branches| {
+        let outcome =
+            object("E", "outUnitProbability", &(value("Number of Branches", branches) + &value("probability", 1)));
+        edit(&advanced.replace("ProbabilitiesFork", "CombFork"), "EmpiricalEntryArray", ">", &format!(">{outcome}"))
+    };
+    assert_eq!(text(combination(2)), text(&xml));
+    assert_refused(&combination(1), "a random subset", "CombFork");
     assert_refused(
         &xml.replace("source=\"b\" target=\"j\"", "source=\"b\" target=\"Sink 1\""),
         "leave without a join",
