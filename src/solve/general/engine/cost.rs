@@ -2,7 +2,7 @@
 
 use super::events::Event;
 use super::jobs::{Extra, Job};
-use super::state::{Annex, Cell, Claim, Station};
+use super::places::{Annex, Cell, Claim, Station};
 use crate::solve::general::layout::parts::Layout;
 
 /// The memory that the jobs of all replications may take.

@@ -1,6 +1,6 @@
 //! One replication: its state, and what each kind of event does to it.
 //!
-//! [`state`] holds the data and [`driver`] takes the events in order. A customer's way is chosen in [`moves`],
+//! [`state`] and [`places`] hold the data, and [`driver`] takes the events in order. A customer's way is chosen in [`moves`],
 //! and its stays are in [`pools`], [`stations`] and [`forks`]. The commonest models have a faster loop in [`plain`].
 
 mod arrivals;
@@ -15,6 +15,7 @@ mod halt;
 mod jobs;
 mod levels;
 mod moves;
+mod places;
 mod plain;
 mod pools;
 mod queues;
@@ -22,8 +23,11 @@ mod records;
 mod servers;
 mod sharing;
 mod shortest;
+mod start;
 mod state;
 mod stations;
+#[cfg(test)]
+mod tests;
 
 pub use halt::{Halt, standstill, too_long, too_many_figures};
 pub use state::Simulator;

@@ -8,9 +8,10 @@
 use super::events::{EventList, Kind, NEVER};
 use super::jobs::{Job, Phase};
 use super::levels::Occupancy;
+use super::places::{Cell, Claim, PoolState, Station};
 use super::queues::Links;
 use super::records::record_time;
-use super::state::{Cell, Claim, PoolState, Simulator, Station};
+use super::state::Simulator;
 use crate::solve::general::layout::controls::Surpluses;
 use crate::solve::general::layout::parts::{Exit, Hop, Layout, NONE, Stop};
 use crate::solve::general::layout::sums::{ClaimSum, ClassSum, StopSum};

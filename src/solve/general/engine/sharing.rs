@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 
 use super::events::Kind;
 use super::jobs::Phase;
-use super::state::{Sharing, Simulator};
+use super::places::Sharing;
+use super::state::Simulator;
 use crate::solve::general::layout::parts::NONE;
 use crate::solve::general::visit::Observer;
 
