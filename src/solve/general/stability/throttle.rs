@@ -107,17 +107,19 @@ impl Throttled<'_> {
             let mean = |part: fn(&Stretch) -> f64| stretches.iter().map(part).sum::<f64>() / REPLICATIONS as f64;
             spent += mean(|stretch| stretch.work) * REPLICATIONS as f64;
             let (value, noise) = self.estimate(&stretches);
+            let customers = mean(|stretch| stretch.departed);
+            // Closed classes can starve a stream however slowly it comes, and then the backlog never settles.
+            let offered = forecast.rate * mean(|stretch| stretch.time) * REPLICATIONS as f64;
+            let highest = value + noise + 3.0 / offered;
+            if highest < STARVED * guess.min(1.0) && mean(|stretch| stretch.level) > 1.0 {
+                return Ok(Some(Limit {
+                    figure: simulated(0.0, highest),
+                    simulation: self.simulation(customers, true),
+                }));
+            }
             if mean(|stretch| stretch.drift).abs() > MOST_DRIFT {
                 work *= 3.0;
                 continue;
-            }
-            let customers = mean(|stretch| stretch.departed);
-            // Closed classes can starve the streams, however slowly those come.
-            if value + noise < STARVED && mean(|stretch| stretch.level) > 1.0 && forecast.load < 1.0 {
-                return Ok(Some(Limit {
-                    figure: simulated(value, noise.max(STARVED)),
-                    simulation: self.simulation(customers, true),
-                }));
             }
             factor = value.max(factor / HIGHEST_FACTOR);
             if mean(|stretch| stretch.level) < 0.5 {
