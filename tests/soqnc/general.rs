@@ -36,7 +36,8 @@ fn assert_covers(result: &Evaluation, path: &str, truth: f64) {
 #[test]
 fn single_queues_match_their_closed_forms() {
     let classes = "class x, y; priority x > y; arrivals x: rate 0.2; arrivals y: rate 0.4;";
-    let cases: [(&str, &str, &[(&str, f64)]); 10] = [
+    type Figures<'a> = &'a [(&'a str, f64)];
+    let cases: [(&str, &str, Figures); 10] = [
         // Cobham's formula, with a mean residual work of 0.3.
         (classes, "priority mean 1 cv 0", &[("classes.x.nodes.a.wait", 0.375), ("classes.y.nodes.a.wait", 0.9375)]),
         (classes, "preemptive mean 1", &[("classes.x.system.response", 1.25), ("classes.y.system.response", 3.125)]),
@@ -183,6 +184,17 @@ fn intervals_cover_the_truth_about_95_times_in_100() {
 }
 
 #[test]
+fn a_run_goes_on_until_the_rare_wait_of_an_urgent_class_is_roughly_known() {
+    let source = "class x, y; priority x > y; arrivals x: rate 0.07; arrivals y: rate 0.5;";
+    let model = compile(&format!("{source} {OPEN} node a preemptive servers 2 mean 1;"));
+    let result = model.evaluate(&options(None, 1)).unwrap();
+    // The urgent class has the two servers to itself, so Erlang's C formula gives its wait.
+    let (path, truth) = ("classes.x.nodes.a.wait", 0.035f64.powi(2) / (1.0 - 0.035f64.powi(2)));
+    let (found, width) = (value(&result, path), half_width(&result, path));
+    assert!((found - truth).abs() <= 2.0 * width && width < 0.2 * truth, "{found} ± {width}, not {truth}");
+}
+
+#[test]
 fn priorities_make_a_network_unstable_far_below_full_load() {
     // Lu and Kumar's network: the two slow steps are never served at once, so together they are one server.
     for (slow, is_stable) in [(0.4, true), (0.6, false)] {
@@ -219,11 +231,15 @@ fn limits_are_measured_where_no_load_test_applies() {
 
 #[test]
 fn a_closed_class_can_starve_a_stream() {
-    let source = "class x, y; priority y > x; arrivals x: rate 0.1 at p; arrivals y: saturated at q;
-                  pool p size unlimited; pool q size 2; node a preemptive mean 1;
-                  route p, q -> a; route x: a -> p; route y: a -> q;";
-    let result = simulate(source, 5000);
-    assert!(!result.is_stable() && value(&result, "system.max_load") < 1e-4);
+    for (rate, urgent) in [(0.1, 1e-9), (3.0, 1e-9), (0.1, 0.2)] {
+        let source = format!(
+            "class w, x, y; priority w > y > x; arrivals w: rate {urgent} at p; arrivals x: rate {rate} at p;
+             arrivals y: saturated at q; pool p size unlimited; pool q size 2; node a preemptive mean 1;
+             route p, q -> a; route w, x: a -> p; route y: a -> q;"
+        );
+        let result = simulate(&source, 5000);
+        assert!(!result.is_stable() && value(&result, "system.max_load") < 1e-4, "{source}");
+    }
 }
 
 #[test]

@@ -17,7 +17,7 @@ use crate::solve::sampling::run::Run;
 use crate::solve::sampling::streams::{Purpose, Streams};
 use crate::solve::sampling::tally::Tally;
 use crate::solve::sampling::words::{count, extent};
-use crate::solve::solution::Simulation;
+use crate::solve::solution::{Simulation, Solution};
 
 const MOST_REPLICATIONS: usize = 64;
 /// Each estimate is worked out once for each replication, so a model with more sums than this has fewer.
@@ -28,6 +28,9 @@ const STRIDE: u64 = 1 << 16;
 const FEWEST_PERIODS: f64 = 32.0;
 /// A timeline may take this many times the cap on effort for its shortest run.
 const MOST_OVERRUN: f64 = 4.0;
+/// The times of single classes should be known to this many times the precision, if this share of the cap will do.
+const CLASS_ROUGHNESS: f64 = 7.5;
+const CLASS_EFFORT: f64 = 0.02;
 
 pub struct Setup<'a> {
     pub layout: &'a Layout,
@@ -93,6 +96,23 @@ impl<'a> Setup<'a> {
             Box::new(Replication { simulator: Simulator::new(layout, streams, replication, room, Unobserved), left: 0 })
         };
         Run::new((0..replications).map(replicator).collect(), &self.plan, monitor)
+    }
+
+    /// The plan of a longer run, if one that measured so many seconds has left the time of some class this rough.
+    ///
+    /// The whole can be precise long before an urgent class has waited at all often, and that wait is what a model
+    /// with priorities is about. A run that is longer by little is not worth starting.
+    pub fn plan_for_classes(&self, solution: &Solution, seconds: f64, roughness: f64) -> Option<Plan> {
+        let Self { layout, options, plan, .. } = self;
+        let simulation = solution.simulation.filter(|simulation| simulation.converged)?;
+        let customers = simulation.customers as f64;
+        let effort = customers * plan.workload.events * plan.workload.event_cost;
+        let wanted = (roughness / (CLASS_ROUGHNESS * options.precision)).powi(2);
+        let factor = wanted.min(CLASS_EFFORT * plan::cap(options) / effort);
+        let units = layout.timeline.map_or(customers, |timeline| seconds / timeline.length());
+        let least = ((factor * units) as u64).next_multiple_of(plan.replications as u64).min(plan.most);
+        let is_open_ended = options.goal == Goal::Precision && options.customers.is_none();
+        (is_open_ended && factor >= 2.0).then(|| Plan { least, ..plan.clone() })
     }
 
     /// Restates the length of a run that measured so many seconds in the terms of its timeline.

@@ -162,11 +162,18 @@ impl Simulation<'_> {
             given.warn(refusal.message);
             return Ok(missed.unwrap_or(given));
         }
-        let mut seconds = 0.0;
-        let mut solution = experiment::conduct(setup.run(monitor), &formulas, options, |sample| {
-            seconds = estimator.seconds(sample);
-            estimator.solution(sample, &formulas, &given)
-        })?;
+        let conduct = |setup: &Setup| {
+            let mut seconds = 0.0;
+            let solution = experiment::conduct(setup.run(monitor), &formulas, options, |sample| {
+                seconds = estimator.seconds(sample);
+                estimator.solution(sample, &formulas, &given)
+            });
+            solution.map(|solution| (solution, seconds))
+        };
+        let (mut solution, mut seconds) = conduct(&setup)?;
+        if let Some(plan) = setup.plan_for_classes(&solution, seconds, estimator.roughest_class_time(&solution)) {
+            (solution, seconds) = conduct(&Setup { plan, ..setup })?;
+        }
         if let Some(simulation) = &mut solution.simulation {
             setup.restate(seconds, simulation, &mut solution.trust);
         }

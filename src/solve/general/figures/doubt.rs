@@ -235,6 +235,10 @@ impl<'a> Doubt<'a> {
     }
 }
 
+pub fn is_time(path: FigurePath) -> bool {
+    kind(path) == Kind::Time
+}
+
 fn kind(path: FigurePath) -> Kind {
     match path {
         _ if path.is_share() => Kind::Share,

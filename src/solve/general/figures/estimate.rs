@@ -1,7 +1,7 @@
 //! Turns a sample into a solution.
 
 use super::catalogue::Catalogue;
-use super::doubt::Doubt;
+use super::doubt::{Doubt, is_time};
 use super::ratios::Ratios;
 use crate::ir::{FigureKey, FigurePath, Quantile, Scope, SystemFigure};
 use crate::solve::general::layout::endless::Endless;
@@ -49,6 +49,14 @@ impl<'a> Estimator<'a> {
         formulas.enter(scopes, self.setup.options, |key| self.estimate(sample, key), &mut solution);
         doubt.warn(&mut solution);
         solution
+    }
+
+    /// The widest interval among the waits and responses of single classes, as a share of its figure.
+    pub fn roughest_class_time(&self, solution: &Solution) -> f64 {
+        let times = self.keys.iter().filter(|key| key.scope.class.is_some() && key.scope.step.is_none());
+        let figures = times.filter(|key| is_time(key.path)).filter_map(|&key| solution.get(key));
+        let seen = figures.filter(|figure| figure.value > 0.0);
+        seen.filter_map(|figure| Some(figure.half_width? / figure.value)).fold(0.0, f64::max)
     }
 
     fn estimate(&self, sample: &Sample, key: FigureKey) -> Option<Estimate> {
