@@ -110,30 +110,37 @@ type Family = fn(u64) -> String;
 
 fn growth(folder: &Path) {
     println!("| ns an event (target: logarithmic growth at most) | 10 | 100 | 1,000 | 10,000 |\n|---|--:|--:|--:|--:|");
-    let families: [(&str, Family); 2] =
-        [("Impatient customers waiting", models::impatient), ("Targets of `shortest_queue`", models::dispatch)];
-    for (name, family) in families {
-        let cost = |count| format!("{:.0}", nanoseconds_an_event(folder, &family(count), CUSTOMERS / 2));
-        println!("| {name} | {} |", [10, 100, 1000, 10_000].map(cost).join(" | "));
+    let families: [(&str, Family, &[u64], u64); 4] = [
+        ("Impatient customers waiting", models::impatient, &[10, 100, 1000, 10_000], CUSTOMERS / 2),
+        ("Targets of `shortest_queue`", models::dispatch, &[10, 100, 1000], CUSTOMERS / 2),
+        ("Classes, each of its own rank", models::classes, &[10, 100, 1000], CUSTOMERS / 2),
+        ("Stations side by side", models::stations, &[10, 100, 1000], CUSTOMERS),
+    ];
+    for (name, family, counts, customers) in families {
+        let cost = |&count: &u64| format!("{:.0}", nanoseconds_an_event(folder, &family(count), customers));
+        let mut costs: Vec<_> = counts.iter().map(cost).collect();
+        costs.resize(4, String::new());
+        println!("| {name} | {} |", costs.join(" | "));
     }
 }
 
 fn size(folder: &Path) {
     println!("| Seconds to compile and simulate | 10 | 100 | 1,000 | Largest factor (target: about 10 at most) |");
     println!("|---|--:|--:|--:|--:|");
-    let families: [(&str, Family, u64); 2] =
-        [("Classes", models::classes, 1_000_000), ("Nodes in a line", models::nodes, 100_000)];
-    for (name, family, customers) in families {
+    let row = |name: &str, family: Family, customers: u64| {
         let [small, medium, large] = [10, 100, 1000].map(|count| simulate(folder, &family(count), customers).0);
         let factor = (medium / small).max(large / medium);
-        println!("| {name}, {customers} customers | {small:.2} | {medium:.2} | {large:.2} | {factor:.1} |");
-    }
+        println!("| {name} | {small:.2} | {medium:.2} | {large:.2} | {factor:.1} |");
+    };
+    row("Classes, 2 million customers", models::classes, 2_000_000);
+    row("Stations side by side, 2 million customers", models::stations, 2_000_000);
+    row("Stations in a line, 100,000 customers", models::line, 100_000);
 }
 
 fn memory(folder: &Path) {
-    println!("| Customers, with 1,000 waiting | Peak memory, MiB |\n|--:|--:|");
-    for customers in [200_000, 20_000_000] {
-        let peak = processor::peak_memory(&mut soqnc(folder, &models::impatient(1000), customers));
+    println!("| Customers, with 100 waiting | Peak memory, MiB |\n|--:|--:|");
+    for customers in [2_000_000, 20_000_000] {
+        let peak = processor::peak_memory(&mut soqnc(folder, &models::impatient(100), customers));
         println!("| {customers} | {} |", peak.map_or("unknown".to_owned(), |peak| format!("{peak:.1}")));
     }
 }

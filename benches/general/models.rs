@@ -76,8 +76,16 @@ pub fn classes(count: u64) -> String {
     )
 }
 
-/// Two classes at a line of queues.
-pub fn nodes(count: u64) -> String {
+/// Two classes that each go to one of many queues, at a load of 70%.
+pub fn stations(count: u64) -> String {
+    format!(
+        "{CLASSES} {OPEN} for i in 1..{count} {{ node n[i] priority mean {count}; route p -> n[i] 1 / {count}; }}
+         route n[*] -> p;"
+    )
+}
+
+/// Two classes that go to all of them in turn.
+pub fn line(count: u64) -> String {
     format!(
         "{CLASSES} {OPEN} for i in 1..{count} {{ node n[i] priority mean 0.5; }}
          for i in 2..{count} {{ route n[i - 1] -> n[i]; }} route p -> n[1]; route n[{count}] -> p;"
