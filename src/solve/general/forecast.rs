@@ -1,7 +1,7 @@
 //! What the traffic equations say of a model before it runs. They count nobody as lost, and a dispatch as equal
 //! shares, so in general these are orders of magnitude that size a run.
 
-use super::layout::parts::{Layout, Role};
+use super::layout::parts::Layout;
 use crate::ir::{Arrivals, Capacity, Distribution, Model, Node, NodeId, Place, Policy, Scheduled, WhenFull};
 use crate::solve::error::SolveError;
 use crate::solve::multiclass::traffic::Flows;
@@ -62,7 +62,7 @@ impl Forecast {
             model.pools.iter().zip(&pool_work).filter_map(|(pool, work)| Some((work / mean(pool.size.as_ref()?), 1.0)));
         let busiest = nodes.chain(pools).filter(|(load, _)| *load > 0.0).max_by(|a, b| a.0.total_cmp(&b.0));
         let (load, bottleneck_share) = busiest.unwrap_or((0.0, 1.0));
-        let has_closed = layout.pools.iter().any(|pool| matches!(pool.role, Role::Closed { .. }));
+        let has_closed = layout.has_closed_pools;
         Ok(Self {
             rate: flows.rates.iter().sum(),
             longest: longest(model, &flows, stay, load > CROWDED || has_closed),

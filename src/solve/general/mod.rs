@@ -9,6 +9,7 @@ mod figures;
 mod forecast;
 mod layout;
 mod pilot;
+mod replications;
 mod setup;
 mod simulate;
 mod stability;

@@ -7,23 +7,24 @@ use super::engine::{self, Simulator};
 use super::forecast::Forecast;
 use super::layout::parts::Layout;
 use super::pilot::{Course, Dynamics, LONG_CYCLE};
+use super::replications::Replications;
 use super::visit::Unobserved;
 use crate::ir::{Discipline, Policy};
 use crate::solve::error::SolveError;
 use crate::solve::options::{Engine, Goal, Monitor, Options};
 use crate::solve::sampling::plan::{self, FEWEST_RELAXATIONS, Plan, Workload};
-use crate::solve::sampling::replicator::{Replicator, Stride};
+use crate::solve::sampling::replicator::Replicator;
 use crate::solve::sampling::run::Run;
 use crate::solve::sampling::streams::{Purpose, Streams};
-use crate::solve::sampling::tally::Tally;
 use crate::solve::sampling::words::{count, extent};
 use crate::solve::solution::{Simulation, Solution};
 
 const MOST_REPLICATIONS: usize = 64;
 /// Each estimate is worked out once for each replication, so a model with more sums than this has fewer.
 const MANY_SUMS: usize = 4096;
-/// Events between two looks at the monitor.
-const STRIDE: u64 = 1 << 16;
+/// Replications go in pairs if that leaves work for many threads, and if two fit in the caches.
+const FEWEST_PAIRED: usize = 32;
+const MOST_PAIRED_RECORDS: f64 = 1000.0;
 /// The means of a step over fewer cycles or runs than this are too skewed for a precise interval.
 const FEWEST_PERIODS: f64 = 32.0;
 /// A timeline may take this many times the cap on effort for its shortest run.
@@ -92,10 +93,13 @@ impl<'a> Setup<'a> {
         let (layout, replications) = (self.layout, self.plan.replications);
         let streams = Streams::new(self.options, Purpose::Figures);
         let room = layout.room(replications);
-        let replicator = |replication| -> Box<dyn Replicator + 'a> {
-            Box::new(Replication { simulator: Simulator::new(layout, streams, replication, room, Unobserved), left: 0 })
+        let is_small = self.dynamics.population + layout.stops.len() as f64 <= MOST_PAIRED_RECORDS;
+        let together = if is_small && replications >= FEWEST_PAIRED { 2 } else { 1 };
+        let start = |replication| Simulator::new(layout, streams, replication, room, Unobserved);
+        let replicator = |first| -> Box<dyn Replicator + 'a> {
+            Box::new(Replications::new((first..first + together).map(start).collect()))
         };
-        Run::new((0..replications).map(replicator).collect(), &self.plan, monitor)
+        Run::new((0..replications).step_by(together).map(replicator).collect(), &self.plan, monitor)
     }
 
     /// The plan of a longer run, if one that measured so many seconds has left the time of some class this rough.
@@ -183,28 +187,4 @@ fn fills_from_empty(layout: &Layout) -> bool {
         && model.nodes.iter().all(|node| node.patience.is_none() && node.discipline != Discipline::Lcfs)
         && layout.nodes.iter().all(|node| node.speeds.is_none())
         && model.routing.iter().all(|table| table.policy != Policy::ShortestQueue)
-}
-
-struct Replication<'a> {
-    simulator: Simulator<'a, Unobserved>,
-    left: u64,
-}
-
-impl Replicator for Replication<'_> {
-    fn assign(&mut self, units: &[u64]) {
-        self.left = units[0];
-    }
-
-    fn advance(&mut self, pause: u64) -> Result<Stride, SolveError> {
-        let progress = self.simulator.run(self.left.min(pause.max(1)), STRIDE)?;
-        if progress.is_over {
-            return Err(engine::standstill());
-        }
-        self.left = self.left.saturating_sub(progress.units);
-        Ok(Stride { events: progress.work, served: progress.units, done: self.left == 0 })
-    }
-
-    fn tallies(&mut self) -> &mut [Tally] {
-        std::slice::from_mut(self.simulator.tally())
-    }
 }

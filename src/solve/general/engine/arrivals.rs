@@ -44,7 +44,7 @@ impl<O: Observer> Simulator<'_, O> {
             if state.timer != NONE {
                 state.remaining = (self.events.cancel(state.timer).time - self.now).max(0.0) * state.speed;
             }
-            state.speed = speed;
+            (state.speed, state.slowness) = (speed, speed.recip());
             let time = self.now + state.remaining / speed;
             state.timer = if speed > 0.0 { self.events.schedule(time, Kind::Arrival, index) } else { NONE };
         }
@@ -56,7 +56,7 @@ impl<O: Observer> Simulator<'_, O> {
         let state = &mut self.streams[index as usize];
         let batch = stream.batch.draw(&mut state.random);
         let gap = stream.gap.draw(&mut state.random);
-        state.timer = self.events.schedule(self.now + gap / state.speed, Kind::Arrival, index);
+        state.timer = self.events.schedule(self.now + gap * state.slowness, Kind::Arrival, index);
         self.note_draw(stream.channel, gap, 0);
         if batch != 1 || stream.batch.table.is_some() {
             return self.arrive_in_batch(index, batch);
@@ -91,8 +91,8 @@ impl<O: Observer> Simulator<'_, O> {
         self.take_ticket();
         self.begin(id, origin);
         let class = &layout.classes[usize::from(origin)];
-        if layout.pools[class.pool as usize].role == Role::Open || self.request(id, class.pool, origin.into()) {
-            let hop = self.choose(id, class.entry);
+        if !class.is_counted || self.request(id, class.pool, origin.into()) {
+            let hop = if let Some(hop) = class.next { hop } else { self.choose(id, class.entry) };
             self.follow(id, hop);
         }
     }
@@ -120,14 +120,19 @@ impl<O: Observer> Simulator<'_, O> {
     pub(super) fn reach_pool(&mut self, id: u32, class: u32) -> Option<Hop> {
         let layout = self.layout;
         let pool = layout.classes[usize::from(self.jobs[id as usize].origin)].pool;
-        let role = layout.pools[pool as usize].role;
-        if let Role::Closed { first, is_chain } = role {
+        if let Role::Closed { first, is_chain } = layout.pools[pool as usize].role {
             return self.pass_through(id, pool, if is_chain { class as u16 } else { first });
         }
+        self.finish(id);
+        None
+    }
+
+    /// A customer of a stream is back at its pool.
+    #[inline(never)]
+    pub(super) fn finish(&mut self, id: u32) {
         self.leave(id);
         self.record_finish(id);
-        self.depart(id, role == Role::SemiOpen);
-        None
+        self.depart(id, self.layout.classes[usize::from(self.jobs[id as usize].origin)].is_counted);
     }
 
     /// A closed pool holds nobody. So a customer that may find its next node full stays at its last one while it

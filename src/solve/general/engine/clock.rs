@@ -10,15 +10,19 @@ use crate::solve::general::visit::Observer;
 use crate::solve::sampling::tally::Tally;
 
 impl<O: Observer> Simulator<'_, O> {
-    /// The tally, up to date.
-    pub fn tally(&mut self) -> &mut Tally {
+    /// The tally, up to date. It must be put back before the next event.
+    pub fn take_tally(&mut self) -> Tally {
         self.cut(self.now);
         self.enter_controls();
         // A cycle or a run in which nobody finished is a measurement too.
         if self.layout.timeline.is_some() && self.units > 0 {
             self.tally.customers = self.tally.customers.max(1);
         }
-        &mut self.tally
+        std::mem::replace(&mut self.tally, Tally::new(0, 0, 0))
+    }
+
+    pub fn put_tally(&mut self, tally: Tally) {
+        self.tally = tally;
     }
 
     /// Starts a run from empty, with the clock at 0.

@@ -24,10 +24,36 @@ pub struct Progress {
 impl<O: Observer> Simulator<'_, O> {
     /// Runs until it has done so many units or so much work. Events of one instant may finish a few more.
     pub fn run(&mut self, units: u64, work: u64) -> Result<Progress, Halt> {
-        let (units_before, work_before) = (self.units, self.work);
+        let start = self.set_goal(units, work);
+        self.reach_goal(start)
+    }
+
+    /// Does what [`Self::run`] would do to each of two replications, and sooner if the model is plain.
+    pub fn run_beside(&mut self, other: &mut Self, units: [u64; 2], work: u64) -> [Result<Progress, Halt>; 2] {
+        let starts = [self.set_goal(units[0], work), other.set_goal(units[1], work)];
+        let layout = self.layout;
+        while self.may_take_plain_events() && other.may_take_plain_events() {
+            match layout.is_bare {
+                true => self.take_plain_events_beside::<true>(other, layout),
+                false => self.take_plain_events_beside::<false>(other, layout),
+            }
+            let take_one = |own: &mut Self| own.take_events(own.work.saturating_add(1));
+            if self.work >= self.pause || other.work >= other.pause || !take_one(self) || !take_one(other) {
+                break;
+            }
+        }
+        [self.reach_goal(starts[0]), other.reach_goal(starts[1])]
+    }
+
+    /// Gives the units and the work so far.
+    fn set_goal(&mut self, units: u64, work: u64) -> (u64, u64) {
         self.goal = self.units.saturating_add(units);
         self.pause = if units == 0 || self.halt.is_some() { 0 } else { self.work.saturating_add(work) };
-        let is_over = !self.take_events();
+        (self.units, self.work)
+    }
+
+    fn reach_goal(&mut self, (units_before, work_before): (u64, u64)) -> Result<Progress, Halt> {
+        let is_over = !self.take_events(u64::MAX);
         // A deadlock lasts for ever and holds more and more customers up, so it need not be caught at once.
         if is_over || self.work >= self.next_search || self.halt.is_some() {
             self.check_for_deadlock()?;
@@ -37,14 +63,17 @@ impl<O: Observer> Simulator<'_, O> {
         self.halt.clone().map_or(Ok(progress), Err)
     }
 
-    /// Gives false if the events ran out.
+    /// Takes events up to the pause, or to the work `until` if that is sooner. Gives false if they ran out.
     #[inline(never)]
-    fn take_events(&mut self) -> bool {
+    fn take_events(&mut self, until: u64) -> bool {
         let has_ties = self.layout.has_ties;
-        let is_plain = self.layout.is_plain && !O::ACTIVE;
-        while self.work < self.pause {
-            if is_plain && self.ties.is_empty() && !self.clock.is_past_horizon {
-                self.take_plain_events();
+        let is_plain = self.layout.is_plain && until == u64::MAX;
+        while self.work < self.pause.min(until) {
+            if is_plain && self.may_take_plain_events() {
+                match self.layout.is_bare {
+                    true => self.take_plain_events::<true>(self.layout),
+                    false => self.take_plain_events::<false>(self.layout),
+                }
                 if self.work >= self.pause {
                     break;
                 }

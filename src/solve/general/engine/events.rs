@@ -53,6 +53,15 @@ pub struct EventList {
     tidied: usize,
 }
 
+/// An event list that cannot grow, so that the compiler need not look its place and size up again and again.
+pub struct LentList<'a> {
+    events: &'a mut [Event],
+    keys: &'a mut [u64],
+    spare: &'a mut [u32],
+    unused: &'a mut usize,
+    tidied: &'a mut usize,
+}
+
 impl EventList {
     pub fn new() -> Self {
         let mut list = Self { events: Vec::new(), keys: Vec::new(), spare: Vec::new(), unused: 0, tidied: 0 };
@@ -107,47 +116,30 @@ impl EventList {
         }
     }
 
+    /// Lends the list, which must be tidy, to a loop that keeps it so.
+    #[inline(always)]
+    pub fn lend(&mut self) -> LentList<'_> {
+        let Self { events, keys, spare, unused, tidied } = self;
+        let leaves = events.len();
+        LentList { events, keys: &mut keys[..2 * leaves], spare: &mut spare[..leaves], unused, tidied }
+    }
+
     #[inline(always)]
     fn replay(&mut self, timer: usize, time: f64) {
-        let leaves = self.leaves();
-        let (mut at, mut winner) = (leaves + timer, key(time, timer, leaves));
-        let mut play = |keys: &mut [u64], at: usize| {
-            keys[at] = winner;
-            winner = winner.min(keys[at ^ 1]);
-        };
-        while at >= 2 * LEAST_LEAVES {
-            play(&mut self.keys, at);
-            at /= 2;
-        }
-        let top = self.keys.first_chunk_mut::<{ 2 * LEAST_LEAVES }>().expect("the tree has its top");
-        let at = at % (2 * LEAST_LEAVES);
-        play(top, at);
-        play(top, at >> 1);
-        play(top, at >> 2);
-        play(top, at >> 3);
-        top[1] = winner;
+        replay(&mut self.keys, self.events.len(), timer, time);
     }
 
     /// Whether another event may lie within `instant` of the first.
     #[inline]
     pub fn has_ties(&self, instant: f64) -> bool {
-        let (mut at, mut second) = (self.leaves() + self.first() as usize, u64::MAX);
-        while at > 1 {
-            second = second.min(self.keys[at ^ 1]);
-            at /= 2;
-        }
-        second <= self.bound(instant)
+        has_ties(&self.events, &self.keys, instant)
     }
 
     /// Appends the timers of all events within `instant` of the earliest, with those events.
     pub fn ties(&self, instant: f64, found: &mut Vec<(u32, Event)>) {
-        self.collect(1, self.bound(instant), found);
+        self.collect(1, bound(self.get(self.first()).time + instant, self.leaves()), found);
         let earliest = found.iter().map(|(_, event)| event.time).fold(NEVER, f64::min);
         found.retain(|(_, event)| event.time <= earliest + instant);
-    }
-
-    fn bound(&self, instant: f64) -> u64 {
-        (self.get(self.first()).time + instant).to_bits() | (self.leaves() as u64 - 1)
     }
 
     fn collect(&self, at: usize, bound: u64, found: &mut Vec<(u32, Event)>) {
@@ -190,6 +182,91 @@ impl EventList {
         }
         self.tidied = self.unused;
     }
+}
+
+impl LentList<'_> {
+    #[inline(always)]
+    pub fn first(&self) -> (u32, Event) {
+        let timer = self.keys[1] as usize & (self.events.len() - 1);
+        (timer as u32, self.events[timer])
+    }
+
+    #[inline(always)]
+    pub fn has_ties(&self, instant: f64) -> bool {
+        has_ties(self.events, self.keys, instant)
+    }
+
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        *self.unused == 0
+    }
+
+    /// A timer for an event, which must be [set](Self::set) next.
+    #[inline(always)]
+    pub fn take_timer(&mut self) -> u32 {
+        let unused = *self.unused - 1;
+        (*self.unused, *self.tidied) = (unused, unused);
+        self.spare[unused]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, timer: u32, time: f64, kind: Kind, subject: u32) {
+        self.events[timer as usize] = Event { time, kind, subject };
+        replay(self.keys, self.events.len(), timer as usize, time);
+    }
+
+    #[inline(always)]
+    pub fn postpone(&mut self, timer: u32, time: f64) {
+        self.events[timer as usize].time = time;
+        replay(self.keys, self.events.len(), timer as usize, time);
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, timer: u32) {
+        self.postpone(timer, NEVER);
+        let unused = *self.unused;
+        self.spare[unused] = timer;
+        (*self.unused, *self.tidied) = (unused + 1, unused + 1);
+    }
+}
+
+#[inline(always)]
+fn replay(keys: &mut [u64], leaves: usize, timer: usize, time: f64) {
+    let (mut at, mut winner) = (leaves + timer, key(time, timer, leaves));
+    while at >= 2 * LEAST_LEAVES {
+        winner = play(keys, at, winner);
+        at /= 2;
+    }
+    let top = keys.first_chunk_mut::<{ 2 * LEAST_LEAVES }>().expect("the tree has its top");
+    for level in 0..LEAST_LEAVES.ilog2() {
+        winner = play(top, (at % (2 * LEAST_LEAVES)) >> level, winner);
+    }
+    top[1] = winner;
+}
+
+/// Enters a key, and gives the lower of it and its rival.
+#[inline(always)]
+fn play(keys: &mut [u64], at: usize, key: u64) -> u64 {
+    keys[at] = key;
+    key.min(keys[at ^ 1])
+}
+
+#[inline]
+fn has_ties(events: &[Event], keys: &[u64], instant: f64) -> bool {
+    let (leaves, mut second) = (events.len(), u64::MAX);
+    let first = keys[1] as usize & (leaves - 1);
+    let mut at = leaves + first;
+    while at > 1 {
+        second = second.min(keys[at ^ 1]);
+        at /= 2;
+    }
+    second <= bound(events[first].time + instant, leaves)
+}
+
+/// The highest key of a time.
+#[inline(always)]
+fn bound(time: f64, leaves: usize) -> u64 {
+    time.to_bits() | (leaves as u64 - 1)
 }
 
 #[inline(always)]

@@ -68,10 +68,11 @@ impl Occupancy {
         self.occupied += self.if_empty(now);
     }
 
-    /// Looks a factor up, since a choice of floats is compiled to a branch, and this one is unpredictable.
+    /// Looks a factor up, since a choice of two floats is compiled to a branch, and this one is unpredictable.
     #[inline(always)]
     fn if_empty(&self, now: f64) -> f64 {
-        now * [0.0, 1.0][usize::from(self.count == 0)]
+        static IS_EMPTY: [f64; 3] = [1.0, 0.0, 0.0];
+        now * IS_EMPTY[self.count.min(2) as usize]
     }
 
     /// The time above 0 since the last cut.

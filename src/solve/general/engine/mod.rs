@@ -28,6 +28,8 @@ mod state;
 mod stations;
 #[cfg(test)]
 mod tests;
+mod waiting;
 
+pub use driver::Progress;
 pub use halt::{Halt, standstill, too_long, too_many_figures};
 pub use state::Simulator;

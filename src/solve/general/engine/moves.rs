@@ -61,6 +61,7 @@ impl<O: Observer> Simulator<'_, O> {
                 self.leave(id);
                 self.enter(id, target);
             }
+            Hop::Finish(_) if !self.layout.has_closed_pools => self.finish(id),
             _ => self.follow_slowly(id, hop),
         }
     }

@@ -12,6 +12,8 @@ use crate::solve::sampling::random::Random;
 pub struct StreamState {
     pub random: Random,
     pub speed: f64,
+    /// One over the speed, since a division would delay every arrival.
+    pub slowness: f64,
     /// [`NONE`] while the speed is 0.
     pub timer: u32,
     /// What is left of the gap while the speed is 0.

@@ -131,7 +131,7 @@ impl<O: Observer> Simulator<'_, O> {
     /// Gives back all the second resources that a job holds.
     #[inline(always)]
     pub(super) fn release_all(&mut self, id: u32) {
-        if self.layout.has_second_pools {
+        if self.layout.has_second_pools && !self.extras[id as usize].held.is_empty() {
             self.release_except(id, &[]);
         }
     }
@@ -155,7 +155,9 @@ impl<O: Observer> Simulator<'_, O> {
         let stop = &layout.stops[target as usize];
         let needs = &layout.nodes[stop.node as usize].needs;
         self.jobs[id as usize].target = target;
-        self.release_except(id, needs);
+        if !self.extras[id as usize].held.is_empty() {
+            self.release_except(id, needs);
+        }
         needs.iter().all(|&pool| self.has_use_of(id, pool) || self.request(id, pool, stop.class.0))
     }
 

@@ -2,6 +2,8 @@
 //!
 //! A job is in at most one queue, so all lanes are circular lists through one table of links.
 
+use std::ops::DerefMut;
+
 /// The head of a queue. The jobs are in [`Links`].
 #[derive(Clone, Copy)]
 pub struct Queue {
@@ -13,15 +15,15 @@ pub struct Queue {
 }
 
 #[derive(Clone, Copy)]
-struct Link {
+pub struct Link {
     previous: u32,
     next: u32,
 }
 
 /// One link for each lane, then one for each job.
 #[derive(Default)]
-pub struct Links {
-    links: Vec<Link>,
+pub struct Links<Table = Vec<Link>> {
+    links: Table,
     lanes: u32,
 }
 
@@ -46,6 +48,14 @@ impl Links {
         self.links.push(Link { previous: 0, next: 0 });
     }
 
+    /// The same links in a table that cannot grow, whose place and size the compiler can keep at hand.
+    #[inline(always)]
+    pub fn lend(&mut self) -> Links<&mut [Link]> {
+        Links { links: &mut self.links, lanes: self.lanes }
+    }
+}
+
+impl<Table: DerefMut<Target = [Link]>> Links<Table> {
     #[inline(always)]
     pub fn push_back(&mut self, queue: &mut Queue, lane: u32, job: u32) {
         let head = queue.first_lane + lane;
@@ -95,7 +105,7 @@ impl Links {
         let group = next.wrapping_sub(queue.first_lane) >> queue.shift;
         if queue.shift == 0 {
             queue.filled ^= u64::from(previous == next).wrapping_shl(group);
-        } else if previous == next && self.is_group_clear(queue, group) {
+        } else if previous == next && is_group_clear(&self.links, queue, group) {
             queue.filled ^= 1 << group;
         }
     }
@@ -104,11 +114,12 @@ impl Links {
     fn is_clear(&self, head: u32) -> bool {
         self.links[head as usize].next == head
     }
+}
 
-    #[cold]
-    fn is_group_clear(&self, queue: &Queue, group: u32) -> bool {
-        (group << queue.shift..(group + 1) << queue.shift).all(|lane| self.is_clear(queue.first_lane + lane))
-    }
+#[cold]
+fn is_group_clear(links: &[Link], queue: &Queue, group: u32) -> bool {
+    let mut heads = (group << queue.shift..(group + 1) << queue.shift).map(|lane| queue.first_lane + lane);
+    heads.all(|head| links[head as usize].next == head)
 }
 
 #[cfg(test)]
@@ -118,7 +129,7 @@ mod tests {
     #[test]
     fn jobs_leave_by_lane_and_then_in_order() {
         for lanes in [1, 3, 64, 65, 1000] {
-            let mut links = Links::default();
+            let mut links: Links = Links::default();
             links.queue(2);
             let mut queue = links.queue(lanes);
             let lane = |job: u32| job * 613 % lanes;

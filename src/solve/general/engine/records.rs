@@ -7,7 +7,7 @@ use crate::solve::general::layout::parts::{Layout, NONE, Role};
 use crate::solve::general::layout::probes::Probe;
 use crate::solve::general::layout::sums::{ClassSum, PassageSum, ThresholdSum};
 use crate::solve::general::visit::{Observer, Site, Visit, VisitOutcome};
-use crate::solve::sampling::tally::Tally;
+use crate::solve::sampling::histogram::Histogram;
 
 impl<O: Observer> Simulator<'_, O> {
     /// Enters the times of a customer that has finished.
@@ -75,7 +75,7 @@ impl<O: Observer> Simulator<'_, O> {
 
     #[inline(always)]
     pub(super) fn record_time(&mut self, probe: &Probe, class: usize, step: u16, time: f64) {
-        record_time(self.layout, &mut self.tally, probe, class, step, time);
+        record_time(self.layout, &mut self.tally.sums, &mut self.tally.histograms, probe, class, step, time);
     }
 
     /// Adds the surplus of a draw to its control variates. `here` is the number at the node that it is for.
@@ -129,17 +129,25 @@ impl<O: Observer> Simulator<'_, O> {
 
 /// Counts a time towards its probabilities and quantiles.
 #[inline(never)]
-pub(super) fn record_time(layout: &Layout, tally: &mut Tally, probe: &Probe, class: usize, step: u16, time: f64) {
+pub(super) fn record_time(
+    layout: &Layout,
+    sums: &mut [f64],
+    histograms: &mut [Histogram],
+    probe: &Probe,
+    class: usize,
+    step: u16,
+    time: f64,
+) {
     for threshold in &probe.thresholds {
         let row = threshold.probability * layout.extent.classes + class;
         let within = f64::from(time <= threshold.bound);
-        layout.sums.thresholds.row(&mut tally.sums, step, row).add(ThresholdSum::Within, within);
+        layout.sums.thresholds.row(sums, step, row).add(ThresholdSum::Within, within);
     }
     let step = usize::from(step);
     let Some(first) = probe.histograms.filter(|_| step < layout.extent.steps) else { return };
     for (class, step) in [(None, None), (Some(class), None), (None, Some(step)), (Some(class), Some(step))] {
         if let Some(position) = layout.probes.scopes.position(class, step) {
-            tally.histograms[first + position].add(time, layout.probes.instant);
+            histograms[first + position].add(time, layout.probes.instant);
         }
     }
 }

@@ -62,7 +62,7 @@ impl<O: Observer> Simulator<'_, O> {
         self.cells[index].services += 1.0;
         self.free_server(id, stop);
         let hop = self.choose(id, stop.exit);
-        self.follow_slowly(id, hop);
+        self.follow(id, hop);
         // If it is blocked, nothing else has scheduled the next service.
         if self.annexes[node as usize].sharing.timer == NONE {
             self.update_pace(node as usize);
@@ -74,14 +74,16 @@ impl<O: Observer> Simulator<'_, O> {
         let (station, sharing) = (&self.stations[node], &mut self.annexes[node].sharing);
         sharing.advance(self.now);
         let present = station.present.count;
-        sharing.share = f64::from(station.servers.min(present)) / f64::from(present.max(1));
-        sharing.pace = sharing.share * self.layout.nodes[node].speed(present);
+        let (working, sharers) = (f64::from(station.servers.min(present)), f64::from(present.max(1)));
+        let speed = self.layout.nodes[node].speed(present);
+        sharing.share = working / sharers;
+        sharing.pace = sharing.share * speed;
         if sharing.timer != NONE {
             self.events.cancel(sharing.timer);
         }
         sharing.timer = match sharing.due.peek() {
-            Some(&Reverse((due, _))) if sharing.pace > 0.0 => {
-                let left = (f64::from_bits(due) - sharing.progress).max(0.0) / sharing.pace;
+            Some(&Reverse((due, _))) if working * speed > 0.0 => {
+                let left = (f64::from_bits(due) - sharing.progress).max(0.0) * (sharers / (working * speed));
                 self.events.schedule(self.now + left, Kind::SharedService, node as u32)
             }
             _ => NONE,

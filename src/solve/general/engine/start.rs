@@ -28,7 +28,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
     ) -> Self {
         let model = &layout.model;
         let random = |kind: &str, name: &str| streams.of(replication, Source::new(kind).named(name));
-        let mut links = Links::default();
+        let mut links: Links = Links::default();
         let ranks = 1 + layout.classes.iter().map(|class| class.rank).max().unwrap_or(0);
         let pools = layout.pools.iter().zip(model.pools.iter()).map(|(pool, named)| PoolState {
             size: 0,
@@ -46,7 +46,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
             .unzip();
         let streams = layout.streams.iter().map(|stream| {
             let random = random("arrivals", &model.classes[usize::from(stream.class)].name);
-            StreamState { random, speed: 0.0, timer: NONE, remaining: 0.0 }
+            StreamState { random, speed: 0.0, slowness: f64::INFINITY, timer: NONE, remaining: 0.0 }
         });
         let dispatches = layout.routes.dispatches.iter();
         let mut simulator = Self {

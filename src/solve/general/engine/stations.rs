@@ -8,7 +8,7 @@ use super::jobs::Phase;
 use super::state::Simulator;
 use crate::ir::{Discipline, NodeId, Until};
 use crate::solve::general::layout::parts::{NONE, Stop};
-use crate::solve::general::layout::sums::{ClassSum, StopSum};
+use crate::solve::general::layout::sums::StopSum;
 use crate::solve::general::visit::{Observer, Site, VisitOutcome};
 
 impl<O: Observer> Simulator<'_, O> {
@@ -38,12 +38,14 @@ impl<O: Observer> Simulator<'_, O> {
         self.stations[node].present.rise(now);
         if RICH {
             self.cells[index as usize].occupied.rise(now);
-            let plan = &self.layout.nodes[node];
-            plan.watchers.iter().for_each(|watcher| self.rankings[watcher.dispatch as usize].add(watcher.target));
-            if plan.discipline == Discipline::Ps {
+            if stop.traits.has_watchers {
+                let watchers = &self.layout.nodes[node].watchers;
+                watchers.iter().for_each(|watcher| self.rankings[watcher.dispatch as usize].add(watcher.target));
+            }
+            if stop.traits.discipline == Discipline::Ps {
                 return self.start_sharing(id, index);
             }
-            if plan.speeds.is_some() {
+            if stop.traits.has_speeds {
                 self.update_speed(node);
             }
         }
@@ -62,47 +64,8 @@ impl<O: Observer> Simulator<'_, O> {
         }
     }
 
-    fn queue_or_displace(&mut self, id: u32, index: u32, patience: f64) {
-        let layout = self.layout;
-        let stop = &layout.stops[index as usize];
-        let node = stop.node as usize;
-        let (station, annex) = (&mut self.stations[node], &mut self.annexes[node]);
-        station.waiting += 1;
-        match layout.nodes[node].discipline {
-            Discipline::Preemptive if let Some(other) = self.links.last_behind(&annex.serving, stop.lane) => {
-                self.displace(other);
-                return self.start_rich(id, stop);
-            }
-            Discipline::Lcfs => self.links.push_front(&mut station.queue, 0, id),
-            Discipline::Random => {
-                self.jobs[id as usize].target = annex.bag.len() as u32;
-                annex.bag.push(id);
-            }
-            Discipline::Fcfs | Discipline::Priority | Discipline::Preemptive | Discipline::Ps | Discipline::Delay => {
-                self.links.push_back(&mut station.queue, stop.lane, id);
-            }
-        }
-        self.cells[index as usize].waiting.rise(self.now);
-        self.jobs[id as usize].phase = Phase::Queued;
-        self.start_patience(id, patience);
-    }
-
-    /// Sends a job in service back to the front of its lane.
-    fn displace(&mut self, id: u32) {
-        let job = &mut self.jobs[id as usize];
-        let stop = &self.layout.stops[job.stop as usize];
-        let annex = &mut self.annexes[stop.node as usize];
-        let due = self.events.cancel(std::mem::replace(&mut job.timer, NONE)).time;
-        self.extras[id as usize].work = (due - self.now).max(0.0) * annex.speed;
-        job.phase = Phase::Displaced;
-        job.wait -= self.now - job.entered;
-        self.links.remove(&mut annex.serving, id);
-        self.links.push_front(&mut self.stations[stop.node as usize].queue, stop.lane, id);
-        self.cells[job.stop as usize].waiting.rise(self.now);
-    }
-
     #[inline(never)]
-    fn start_rich(&mut self, id: u32, stop: &Stop) {
+    pub(super) fn start_rich(&mut self, id: u32, stop: &Stop) {
         self.start::<true>(id, stop);
     }
 
@@ -114,14 +77,14 @@ impl<O: Observer> Simulator<'_, O> {
         let mut work =
             if RICH && is_resuming { self.extras[id as usize].work } else { self.draw_service::<RICH>(id, stop) };
         if RICH {
-            let (plan, annex) = (&self.layout.nodes[node], &mut self.annexes[node]);
-            if plan.breakdowns.is_some() {
+            if stop.traits.has_breakdowns {
                 return self.start_on_failing_server(id, node, work);
             }
-            if plan.discipline == Discipline::Preemptive {
-                self.links.push_back(&mut annex.serving, stop.lane, id);
+            if stop.traits.discipline == Discipline::Preemptive {
+                self.links.push_back(&mut self.annexes[node].serving, stop.lane, id);
             }
-            if plan.speeds.is_some() {
+            if stop.traits.has_speeds {
+                let annex = &mut self.annexes[node];
                 annex.current = id;
                 work /= annex.speed;
             }
@@ -137,7 +100,7 @@ impl<O: Observer> Simulator<'_, O> {
         if O::ACTIVE {
             self.extras[id as usize].started = self.now - self.jobs[id as usize].entered;
         }
-        if RICH && !self.layout.nodes[stop.node as usize].passages.is_empty() {
+        if RICH && stop.traits.is_measured {
             self.record_passages(id, stop.node, Until::Start);
         }
         work
@@ -145,10 +108,10 @@ impl<O: Observer> Simulator<'_, O> {
 
     /// Gives a server that is counted as busy to the next job in a node's queue.
     #[inline(always)]
-    fn serve_next<const RICH: bool>(&mut self, node: usize) {
+    fn serve_next<const RICH: bool>(&mut self, node: usize, discipline: Discipline) {
         let station = &mut self.stations[node];
         station.waiting -= 1;
-        let id = if RICH && self.layout.nodes[node].discipline == Discipline::Random {
+        let id = if RICH && discipline == Discipline::Random {
             let annex = &mut self.annexes[node];
             let id = annex.bag[annex.random.pick(annex.bag.len()).0];
             self.take_from_bag(node, id);
@@ -166,14 +129,6 @@ impl<O: Observer> Simulator<'_, O> {
         self.start::<RICH>(id, stop);
     }
 
-    fn take_from_bag(&mut self, node: usize, id: u32) {
-        let (bag, position) = (&mut self.annexes[node].bag, self.jobs[id as usize].target);
-        bag.swap_remove(position as usize);
-        if let Some(&moved) = bag.get(position as usize) {
-            self.jobs[moved as usize].target = position;
-        }
-    }
-
     #[inline(always)]
     pub(super) fn end_service(&mut self, id: u32) {
         let index = self.jobs[id as usize].stop as usize;
@@ -182,22 +137,23 @@ impl<O: Observer> Simulator<'_, O> {
         if !stop.is_plain || O::ACTIVE {
             self.free_server(id, stop);
         }
-        let hop = self.choose(id, stop.exit);
+        let hop = if let Some(hop) = stop.next { hop } else { self.choose(id, stop.exit) };
         self.follow(id, hop);
     }
 
     /// What the end of a service means beyond a plain stop. The job holds its server until it leaves.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn free_server(&mut self, id: u32, stop: &Stop) {
-        let (plan, annex) = (&self.layout.nodes[stop.node as usize], &mut self.annexes[stop.node as usize]);
         if O::ACTIVE {
             self.extras[id as usize].ended = self.now - self.jobs[id as usize].entered;
         }
-        annex.current = NONE;
-        if plan.discipline == Discipline::Preemptive {
-            self.links.remove(&mut annex.serving, id);
+        if stop.traits.has_speeds {
+            self.annexes[stop.node as usize].current = NONE;
         }
-        if !plan.passages.is_empty() {
+        if stop.traits.discipline == Discipline::Preemptive {
+            self.links.remove(&mut self.annexes[stop.node as usize].serving, id);
+        }
+        if stop.traits.is_measured {
             self.record_passages(id, stop.node, Until::Finish);
         }
     }
@@ -230,16 +186,18 @@ impl<O: Observer> Simulator<'_, O> {
         sums.add(StopSum::Wait, wait);
         sums.add(StopSum::Response, self.now - entered);
         self.observe(id, stop.class, Site::Node(NodeId(node)), entered, VisitOutcome::Served);
-        self.count_out::<RICH>(index, node);
+        self.count_out::<RICH>(index, stop);
         if RICH {
-            let plan = &layout.nodes[node];
-            for (probe, time) in [(&plan.wait_probe, wait), (&plan.response_probe, self.now - entered)] {
-                probe.iter().for_each(|probe| self.record_time(probe, stop.class.0, step, time));
+            if stop.traits.is_measured {
+                let plan = &layout.nodes[node];
+                for (probe, time) in [(&plan.wait_probe, wait), (&plan.response_probe, self.now - entered)] {
+                    probe.iter().for_each(|probe| self.record_time(probe, stop.class.0, step, time));
+                }
             }
-            if plan.discipline == Discipline::Ps {
+            if stop.traits.discipline == Discipline::Ps {
                 return self.stop_sharing(index, node);
             }
-            if plan.breakdowns.is_some() {
+            if stop.traits.has_breakdowns {
                 self.annexes[node].lives.push(self.extras[id as usize].life);
             }
         }
@@ -248,7 +206,7 @@ impl<O: Observer> Simulator<'_, O> {
             station.busy -= 1;
             self.annexes[node].excess.fall(self.now);
         } else if station.waiting > 0 {
-            self.serve_next::<RICH>(node);
+            self.serve_next::<RICH>(node, stop.traits.discipline);
         } else {
             station.busy -= 1;
         }
@@ -256,42 +214,26 @@ impl<O: Observer> Simulator<'_, O> {
 
     /// Takes a job off the counts of those present.
     #[inline(always)]
-    fn count_out<const RICH: bool>(&mut self, stop: usize, node: usize) {
-        self.cells[stop].present.fall(self.now);
+    pub(super) fn count_out<const RICH: bool>(&mut self, index: usize, stop: &Stop) {
+        let node = stop.node as usize;
+        self.cells[index].present.fall(self.now);
         self.stations[node].present.fall(self.now);
         if RICH {
             // A job leaves a plain stop this way too, if it does more than move on.
-            if !self.layout.stops[stop].is_plain {
-                self.cells[stop].occupied.fall(self.now);
+            if !stop.is_plain {
+                self.cells[index].occupied.fall(self.now);
             }
-            let plan = &self.layout.nodes[node];
-            plan.watchers.iter().for_each(|watcher| self.rankings[watcher.dispatch as usize].remove(watcher.target));
-            if plan.speeds.is_some() && plan.discipline != Discipline::Ps {
+            if stop.traits.has_watchers {
+                let watchers = &self.layout.nodes[node].watchers;
+                watchers.iter().for_each(|watcher| self.rankings[watcher.dispatch as usize].remove(watcher.target));
+            }
+            if stop.traits.has_speeds && stop.traits.discipline != Discipline::Ps {
                 self.update_speed(node);
             }
-            if plan.buffer.is_some() {
-                self.announce_vacancy(node as u32);
+            if stop.traits.has_buffer {
+                self.announce_vacancy(stop.node);
             }
         }
-    }
-
-    pub(super) fn abandon_node(&mut self, id: u32) {
-        let layout = self.layout;
-        let job = &mut self.jobs[id as usize];
-        let (index, entered) = (std::mem::replace(&mut job.stop, NONE) as usize, job.entered);
-        let stop = &layout.stops[index];
-        let node = stop.node as usize;
-        layout.sums.stops.row(&mut self.tally.sums, job.entry_step, index).add(StopSum::Abandoned, 1.0);
-        if layout.nodes[node].discipline == Discipline::Random {
-            self.take_from_bag(node, id);
-        } else {
-            self.links.remove(&mut self.stations[node].queue, id);
-        }
-        self.stations[node].waiting -= 1;
-        self.cells[index].waiting.fall(self.now);
-        self.count_out::<true>(index, node);
-        self.observe(id, stop.class, Site::Node(NodeId(node)), entered, VisitOutcome::Abandoned);
-        self.quit(id, ClassSum::Abandoned, true);
     }
 
     /// Gives a node its servers of the moment. If they have fallen, whoever is busy finishes first.
@@ -302,7 +244,7 @@ impl<O: Observer> Simulator<'_, O> {
         self.annexes[node].excess.set(station.busy.saturating_sub(station.servers), self.now);
         let started = station.servers.saturating_sub(station.busy).min(station.waiting);
         station.busy += started;
-        (0..started).for_each(|_| self.serve_next::<true>(node));
+        (0..started).for_each(|_| self.serve_next::<true>(node, plan.discipline));
         if plan.discipline == Discipline::Ps {
             self.update_pace(node);
         }

@@ -41,8 +41,8 @@ fn layout(source: &str) -> Layout {
     Layout::new(&lowered.model.unwrap_or_else(|| panic!("{source}\n{:?}", lowered.diagnostics)), true).unwrap()
 }
 
-fn start(layout: &Layout) -> Simulator<'_, Unobserved> {
-    Simulator::new(layout, Streams::new(&Options::default(), Purpose::Figures), 0, layout.room(1), Unobserved)
+fn start(layout: &Layout, replication: usize) -> Simulator<'_, Unobserved> {
+    Simulator::new(layout, Streams::new(&Options::default(), Purpose::Figures), replication, layout.room(1), Unobserved)
 }
 
 impl Simulator<'_, Unobserved> {
@@ -106,7 +106,7 @@ impl Simulator<'_, Unobserved> {
 fn no_event_creates_or_loses_a_customer_a_resource_or_a_server() {
     for source in MODELS {
         let layout = layout(source);
-        let mut simulator = start(&layout);
+        let mut simulator = start(&layout, 0);
         println!("{source}");
         for _ in 0..4000 {
             simulator.run(u64::MAX, 1).unwrap();
@@ -122,11 +122,40 @@ fn no_event_creates_or_loses_a_customer_a_resource_or_a_server() {
 fn memory_follows_the_customers_present_and_not_the_length_of_the_run() {
     for source in MODELS {
         let layout = layout(source);
-        let mut simulator = start(&layout);
+        let mut simulator = start(&layout, 0);
         simulator.run(u64::MAX, 400_000).unwrap();
         let at_nodes =
             simulator.annexes.iter().map(|annex| annex.bag.len() + annex.lives.len() + annex.sharing.due.len());
         let records = [simulator.jobs.len(), simulator.events.leaves(), simulator.ties.capacity(), at_nodes.sum()];
         assert!(simulator.arrived() > 30_000 && records.iter().all(|&count| count <= 64), "{records:?} in {source}");
+    }
+}
+
+#[test]
+fn the_plain_loop_alone_and_in_pairs_does_what_the_general_path_does_draw_for_draw() {
+    let network = "arrivals y: rate 0.4; node a priority servers 2 mean by_class(x: 1, y: 2) cv 2; node b delay mean 1;
+                   route p -> a 80%, b rest; route a -> b 70%, p rest; route b -> a 20% as x, p rest;";
+    let sources = [
+        MODELS[0].to_owned(),
+        MODELS[4].to_owned(),
+        format!("arrivals x: rate 0.3; pool p size unlimited; {network}"),
+        format!("arrivals x: rate schedule(7s, [0/s, 0.7/s]); pool p size schedule(7s, [9, 2]); {network}"),
+        format!("arrivals x: rate 0.3; pool p size 5; {network} measure slow = quantile(system.response, 90%);"),
+    ];
+    for source in sources {
+        let (plain, general) = (layout(&source), Layout { is_plain: false, ..layout(&source) });
+        assert!(plain.is_plain, "{source}");
+        let (mut alone, mut slow, mut paired) = (start(&plain, 0), start(&general, 0), start(&plain, 0));
+        let mut partner = start(&plain, 1);
+        for (units, work) in [(1, 1000), (0, 1000), (70, 20_000), (u64::MAX, 3333), (2000, 20_000)] {
+            let [beside, _] = paired.run_beside(&mut partner, [units, units / 2], work);
+            let done = [alone.run(units, work), beside, slow.run(units, work)].map(Result::unwrap);
+            assert!(done.iter().all(|own| (own.units, own.work) == (done[2].units, done[2].work)), "{done:?} {source}");
+        }
+        let expected = slow.take_tally();
+        assert!(
+            expected.customers > 1000 && alone.take_tally() == expected && paired.take_tally() == expected,
+            "{source}"
+        );
     }
 }

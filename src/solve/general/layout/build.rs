@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::builder::Builder;
-use super::parts::{Class, Layout, NONE, Node, Pool, Role, UNLIMITED, Watcher, instant};
+use super::parts::{Class, Layout, NONE, Node, Pool, Role, Traits, UNLIMITED, Watcher, instant};
 use super::probes::{HistogramScopes, Probes};
 use super::routes::routes;
 use super::sums::{Extent, SumIndex};
@@ -80,11 +80,12 @@ impl Layout {
             node.wait_probe = probes.of(Duration::NodeWait(NodeId(index))).cloned();
             node.response_probe = probes.of(Duration::NodeResponse(NodeId(index))).cloned();
             let stops = &mut stops[node.stops.clone()];
+            let traits = traits(node);
             let is_plain =
-                is_plain(node) && !idle_by_class.contains(&index) && stops.iter().all(|stop| stop.patience.is_none());
+                is_plain(traits) && !idle_by_class.contains(&index) && stops.iter().all(|stop| stop.patience.is_none());
             for stop in stops {
                 stop.is_guarded = node.buffer.is_some() || second_pools > 0;
-                stop.is_plain = is_plain;
+                (stop.is_plain, stop.traits) = (is_plain, traits);
             }
         }
 
@@ -108,13 +109,17 @@ impl Layout {
                 .routing
                 .iter()
                 .all(|table| table.policy == Policy::Random && !matches!(table.from, Place::Junction(_)));
+        let is_bare = pools.iter().all(|pool| pool.role == Role::Open)
+            && (timeline.is_none() && !has_ties && quantiles.is_empty() && probabilities.is_empty());
         Ok(Self {
             model: model.clone(),
             is_plain,
+            is_bare: is_plain && is_bare,
             scheduled_pools: scheduled(pools.iter().map(|pool| &pool.size)),
             scheduled_nodes: scheduled(nodes.iter().map(|node| &node.servers)),
             has_backlog: pools.iter().any(|pool| pool.backlog != UNLIMITED),
             has_buffers: nodes.iter().any(|node| node.buffer.is_some()),
+            has_closed_pools: pools.iter().any(|pool| matches!(pool.role, Role::Closed { .. })),
             has_second_pools: second_pools > 0,
             may_deadlock: second_pools > 0 || nodes.iter().any(may_hold_for_ever) || pools.iter().any(is_always_empty),
             classes,
@@ -137,10 +142,10 @@ impl Layout {
 
 fn class(class: &ir::Class) -> Class {
     let ir::Class { name: _, rank } = class;
-    Class { pool: NONE, entry: NONE, is_counted: false, rank: *rank as u32 }
+    Class { pool: NONE, entry: NONE, next: None, is_counted: false, rank: *rank as u32 }
 }
 
-fn is_plain(node: &Node) -> bool {
+fn traits(node: &Node) -> Traits {
     let Node {
         discipline,
         servers: _,
@@ -156,9 +161,20 @@ fn is_plain(node: &Node) -> bool {
         wait_probe,
         response_probe,
     } = node;
+    Traits {
+        discipline: *discipline,
+        has_speeds: speeds.is_some(),
+        has_breakdowns: breakdowns.is_some(),
+        has_buffer: buffer.is_some(),
+        has_watchers: !watchers.is_empty(),
+        is_measured: !passages.is_empty() || wait_probe.is_some() || response_probe.is_some(),
+    }
+}
+
+fn is_plain(traits: Traits) -> bool {
+    let Traits { discipline, has_speeds, has_breakdowns, has_buffer, has_watchers, is_measured } = traits;
     matches!(discipline, Discipline::Fcfs | Discipline::Priority | Discipline::Delay)
-        && (speeds.is_none() && buffer.is_none() && breakdowns.is_none())
-        && (passages.is_empty() && watchers.is_empty() && wait_probe.is_none() && response_probe.is_none())
+        && !(has_speeds || has_breakdowns || has_buffer || has_watchers || is_measured)
 }
 
 fn may_hold_for_ever(node: &Node) -> bool {

@@ -25,7 +25,8 @@ pub enum Draws {
 /// Where the draws of one distribution go. The surplus of a draw is `(draw - mean) * scale`.
 #[derive(Debug, Clone, Copy)]
 pub struct Channel {
-    pub index: Option<u8>,
+    /// Beyond the last channel if the draws go nowhere.
+    pub index: u8,
     pub mean: f64,
     pub scale: f64,
 }
@@ -41,15 +42,15 @@ pub struct Controls {
 
 /// The weighted surpluses of one replication, by channel.
 #[derive(Default)]
+#[repr(align(32))]
 pub struct Surpluses(pub [[f64; WEIGHTS]; CHANNELS]);
 
 impl Surpluses {
     /// `levels` are the weights after the first.
     #[inline(always)]
     pub fn note(&mut self, channel: Channel, draw: f64, levels: [u32; WEIGHTS - 1]) {
-        if let Some(index) = channel.index {
+        if let Some(sums) = self.0.get_mut(usize::from(channel.index)) {
             let surplus = (draw - channel.mean) * channel.scale;
-            let sums = &mut self.0[usize::from(index) % CHANNELS];
             let weighted = |sum: usize| sums[sum] + surplus * f64::from(levels[sum - 1] as i32);
             *sums = [sums[0] + surplus, weighted(1), weighted(2), weighted(3)];
         }
@@ -57,7 +58,7 @@ impl Surpluses {
 }
 
 impl Channel {
-    const OFF: Self = Self { index: None, mean: 0.0, scale: 0.0 };
+    const OFF: Self = Self { index: u8::MAX, mean: 0.0, scale: 0.0 };
 }
 
 impl Controls {
@@ -90,7 +91,7 @@ impl Controls {
             self.channels.push(shared);
             self.channels.len() - 1
         });
-        Channel { index: Some(index as u8), mean: 0.0, scale: 1.0 }
+        Channel { index: index as u8, mean: 0.0, scale: 1.0 }
     }
 
     pub fn watch_queue(&mut self, node: usize) {

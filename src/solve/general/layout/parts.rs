@@ -44,8 +44,11 @@ pub struct Layout {
     pub controls: Controls,
     /// Whether the engine's faster loop covers it.
     pub is_plain: bool,
+    /// Whether it also has no finite pool, timeline, ties or probes, for which that loop is compiled once more.
+    pub is_bare: bool,
     pub has_backlog: bool,
     pub has_buffers: bool,
+    pub has_closed_pools: bool,
     pub has_second_pools: bool,
     /// Whether customers can come to wait for what a waiting customer holds, or for what never comes.
     pub may_deadlock: bool,
@@ -59,6 +62,8 @@ pub struct Class {
     /// The pool that it arrives at, and its exit from there. Both are [`NONE`] if it does not arrive.
     pub pool: u32,
     pub entry: u32,
+    /// That exit's hop, if it has only one.
+    pub next: Option<Hop>,
     /// Whether that pool is finite.
     pub is_counted: bool,
     pub rank: u32,
@@ -151,9 +156,22 @@ pub struct Stop {
     pub is_guarded: bool,
     /// Whether a visit is only a wait in order of rank and an undisturbed service, which has a faster path.
     pub is_plain: bool,
+    pub traits: Traits,
     pub patience: Option<Box<Sampler>>,
     /// Where a customer goes if the node is full and overflows.
     pub overflow: Option<Hop>,
+}
+
+/// What a visit must know of its node, kept with the stop so that the node is looked up only for what it uses.
+#[derive(Clone, Copy)]
+pub struct Traits {
+    pub discipline: Discipline,
+    pub has_speeds: bool,
+    pub has_breakdowns: bool,
+    pub has_buffer: bool,
+    pub has_watchers: bool,
+    /// Whether passages end there, or its times are probed.
+    pub is_measured: bool,
 }
 
 /// A fork, as one class meets it.
@@ -242,6 +260,17 @@ impl Layout {
 /// A time that is only the rounding of the clock, given the shortest mean time.
 pub fn instant(shortest: f64) -> f64 {
     4.0 * shortest * CLOCK_RANGE * f64::EPSILON
+}
+
+impl Traits {
+    pub const NONE: Self = Self {
+        discipline: Discipline::Fcfs,
+        has_speeds: false,
+        has_breakdowns: false,
+        has_buffer: false,
+        has_watchers: false,
+        is_measured: false,
+    };
 }
 
 impl Counter {

@@ -45,8 +45,10 @@ impl Builder<'_> {
             for &class in arriving {
                 // A class of a chain has no table at the pool if no cycle ever ends in it.
                 let entry = self.model.table_index(Place::Pool(pool), class).map_or(NONE, |table| table as u32);
-                classes[class] =
-                    Class { pool: pool.0 as u32, entry, is_counted: pools[pool].role != Role::Open, ..classes[class] };
+                let route = self.model.routing.get(entry as usize).and_then(|table| table.certain_route());
+                let next = route.map(|route| self.targets.hop(route.to, route.class));
+                let is_counted = pools[pool].role != Role::Open;
+                classes[class] = Class { pool: pool.0 as u32, entry, next, is_counted, ..classes[class] };
             }
         }
         streams

@@ -2,7 +2,7 @@
 
 use super::builder::{Builder, counter, narrow_all};
 use super::controls::Draws;
-use super::parts::{Branch, Breakdowns, Node, Split, Stop, UNLIMITED};
+use super::parts::{Branch, Breakdowns, Node, Split, Stop, Traits, UNLIMITED};
 use crate::ir::{self, Buffer, Capacity, ClassId, Discipline, NodeId, Place, Scheduled, WhenFull};
 
 impl Builder<'_> {
@@ -49,6 +49,7 @@ impl Builder<'_> {
                 class,
                 is_guarded: false,
                 is_plain: false,
+                traits: Traits::NONE,
                 patience: patience.map(|patience| Box::new(self.sampler(patience))),
                 overflow: buffer.and_then(|Buffer { places: _, when_full }| match when_full {
                     WhenFull::Overflow(place) => Some(self.targets.hop(place, class)),

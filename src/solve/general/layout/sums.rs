@@ -126,8 +126,9 @@ sums! {
 /// The rows of one kind, in every block.
 #[derive(Clone, Copy)]
 pub struct Rows<S> {
-    first: usize,
-    block: usize,
+    /// Narrow, so that the compiler knows that an index cannot overflow. Sums that outgrow them do not fit in memory.
+    first: u32,
+    block: u32,
     kind: PhantomData<S>,
 }
 
@@ -137,7 +138,7 @@ pub struct Row<'a, S>(&'a mut [f64], PhantomData<S>);
 impl<S: Sum> Rows<S> {
     #[inline(always)]
     fn start(self, step: usize, row: usize) -> usize {
-        step * self.block + self.first + row * S::COUNT
+        step * self.block as usize + self.first as usize + row * S::COUNT
     }
 
     pub fn index(self, step: usize, row: usize, sum: S) -> usize {
@@ -146,7 +147,8 @@ impl<S: Sum> Rows<S> {
 
     #[inline(always)]
     pub fn row(self, sums: &mut [f64], step: u16, row: usize) -> Row<'_, S> {
-        Row(&mut sums[self.start(step.into(), row)..][..S::COUNT], PhantomData)
+        let start = self.start(step.into(), row);
+        Row(&mut sums[start..start + S::COUNT], PhantomData)
     }
 }
 
@@ -196,7 +198,7 @@ impl SumIndex {
     fn with_block(extent: Extent, block: usize) -> Self {
         fn rows<S: Sum>(len: &mut usize, block: usize, count: usize) -> Rows<S> {
             let first = std::mem::replace(len, *len + count * S::COUNT);
-            Rows { first, block, kind: PhantomData }
+            Rows { first: first as u32, block: block as u32, kind: PhantomData }
         }
         let mut len = 0;
         Self {
