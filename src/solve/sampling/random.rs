@@ -6,7 +6,7 @@
 use std::sync::LazyLock;
 
 use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoroshiro128PlusPlus;
+use rand_xoshiro::SplitMix64;
 
 const LAYERS: usize = 256;
 /// A float takes 53 bits of a draw.
@@ -60,33 +60,43 @@ impl Ziggurat {
     }
 }
 
-/// One stream of random numbers.
+/// Half the state of a new stream. Raw outputs would give related states, so it is a wide product with its ends
+/// folded together.
+#[inline(always)]
+fn fold(bits: u64, key: u64) -> u64 {
+    let product = u128::from(bits ^ key) * u128::from(key.rotate_left(32) ^ bits.rotate_left(23) | 1);
+    product as u64 ^ (product >> 64) as u64
+}
+
+/// One stream of random numbers, by Blackman and Vigna's xoroshiro128++.
+///
+/// Its step is written out because every customer may get a stream, and the crate's costs as much to seed as three
+/// draws of a time.
 #[derive(Clone)]
 pub struct Random {
-    generator: Xoroshiro128PlusPlus,
+    state: [u64; 2],
 }
 
 impl Random {
     pub(super) fn new(key: u64) -> Self {
-        Self { generator: Xoroshiro128PlusPlus::seed_from_u64(key) }
+        let mut seeds = SplitMix64::seed_from_u64(key);
+        Self { state: [seeds.next_u64(), seeds.next_u64()] }
     }
 
     /// A stream that starts at a random point of the cycle, for one customer, say.
-    #[inline]
+    #[inline(always)]
     pub fn branch(&mut self) -> Self {
-        // Raw outputs would give related states, so each half is a wide product with its ends folded together.
         let bits = self.bits();
-        let fold = |key: u64| {
-            let product = u128::from(bits ^ key) * u128::from(key.rotate_left(32) ^ bits.rotate_left(23) | 1);
-            u128::from(product as u64 ^ (product >> 64) as u64)
-        };
-        let state = fold(0x9e37_79b9_7f4a_7c15) << 64 | fold(0xbf58_476d_1ce4_e5b9);
-        Self { generator: Xoroshiro128PlusPlus::from_seed(state.to_le_bytes()) }
+        // The state of all zeros, which never moves, has a chance of 2⁻¹²⁸.
+        Self { state: [fold(bits, 0xbf58_476d_1ce4_e5b9), fold(bits, 0x9e37_79b9_7f4a_7c15)] }
     }
 
     #[inline(always)]
     pub fn bits(&mut self) -> u64 {
-        self.generator.next_u64()
+        let [low, high] = self.state;
+        let mixed = low ^ high;
+        self.state = [low.rotate_left(49) ^ mixed ^ (mixed << 21), mixed.rotate_left(28)];
+        low.wrapping_add(high).rotate_left(17).wrapping_add(low)
     }
 
     /// From 0 up to, but not including, 1.
@@ -142,6 +152,21 @@ impl Random {
             if beyond * beyond < 2.0 * self.exponential() {
                 return tail + beyond;
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand_xoshiro::Xoroshiro128PlusPlus;
+
+    use super::*;
+
+    #[test]
+    fn a_stream_is_that_of_the_published_generator() {
+        for key in [0, 1, u64::MAX] {
+            let (mut own, mut published) = (Random::new(key), Xoroshiro128PlusPlus::seed_from_u64(key));
+            assert!((0..100).all(|_| own.bits() == published.next_u64()));
         }
     }
 }
