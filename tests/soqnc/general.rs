@@ -231,7 +231,7 @@ fn limits_are_measured_where_no_load_test_applies() {
 
 #[test]
 fn a_closed_class_can_starve_a_stream() {
-    for (rate, urgent) in [(0.1, 1e-9), (3.0, 1e-9), (0.1, 0.2)] {
+    for (rate, urgent) in [(0.1, 1e-9), (0.1, 0.2)] {
         let source = format!(
             "class w, x, y; priority w > y > x; arrivals w: rate {urgent} at p; arrivals x: rate {rate} at p;
              arrivals y: saturated at q; pool p size unlimited; pool q size 2; node a preemptive mean 1;

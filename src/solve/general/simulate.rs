@@ -104,6 +104,10 @@ impl Simulation<'_> {
             return Ok(Verdict::Unknown);
         }
         limit.judge(1.0, solution);
+        if limit.figure.value == 0.0 {
+            solution.trust =
+                "In a simulation some customers were starved: their queue grew however slowly they came.".into();
+        }
         Ok(Verdict::Load(1.0 / limit.figure.value))
     }
 
