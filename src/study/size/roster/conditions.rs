@@ -1,6 +1,5 @@
 //! The requirements of a model, split into conditions on single steps where they allow it.
 
-use super::limits;
 use crate::ir::{Model, Operation, Requirement, Term};
 
 /// One comparison that must hold.
@@ -50,6 +49,14 @@ impl Conditions {
     }
 }
 
+/// The two sides of a requirement that needs no figures.
+pub fn constant_sides(model: &Model, requirement: &Requirement) -> Option<[f64; 2]> {
+    match (&model.terms[requirement.left], &model.terms[requirement.right]) {
+        (&Term::Constant(left), &Term::Constant(right)) => Some([left, right]),
+        _ => None,
+    }
+}
+
 fn split(model: &Model) -> Vec<(Condition, Requirement)> {
     let mut extents: Vec<Extent> = Vec::with_capacity(model.terms.len());
     for term in model.terms.iter() {
@@ -80,7 +87,7 @@ fn split(model: &Model) -> Vec<(Condition, Requirement)> {
                     let step =
                         if let Extent::Step(step) = extents[part].join(extents[other]) { Some(step) } else { None };
                     let (left, right) = if is_left { (part, other) } else { (other, part) };
-                    let is_limit = limits::sides(model, requirement).is_some();
+                    let is_limit = constant_sides(model, requirement).is_some();
                     let condition = Condition { requirement: Some(index), step, is_left, is_limit };
                     conditions.push((condition, Requirement { left, right, ..requirement.clone() }));
                 }

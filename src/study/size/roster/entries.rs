@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::limits;
+use super::conditions::constant_sides;
 use crate::ir::{Capacity, Model, NodeId, PoolId, Scheduled};
 use crate::lower::{Setting, Value};
 use crate::solve::Message;
@@ -147,7 +147,7 @@ impl<'a> Entries<'a> {
             return Err(too_many());
         }
         let model = &compiled.model;
-        let has_limits = model.requirements.iter().any(|requirement| limits::sides(model, requirement).is_some());
+        let has_limits = model.requirements.iter().any(|requirement| constant_sides(model, requirement).is_some());
         let mut entries = Self { study, request, inputs, list, own, has_limits };
         entries.probe()?;
         Ok(entries)

@@ -4,16 +4,9 @@
 //! They need no run, and more of an entry may well break them. So they are no conditions to be mended by raising
 //! entries: the search first moves inside them, and then never leaves.
 
+use super::conditions::constant_sides;
 use super::entries::{Entries, Plan};
-use crate::ir::{Model, Requirement, Term};
-
-/// The two sides of a requirement that needs no figures.
-pub fn sides(model: &Model, requirement: &Requirement) -> Option<[f64; 2]> {
-    match (&model.terms[requirement.left], &model.terms[requirement.right]) {
-        (&Term::Constant(left), &Term::Constant(right)) => Some([left, right]),
-        _ => None,
-    }
-}
+use crate::ir::Requirement;
 
 impl Entries<'_> {
     /// By how much a plan breaks the limits in all: 0 if it keeps them, and infinite if it is invalid.
@@ -23,7 +16,7 @@ impl Entries<'_> {
         }
         let Ok((compiled, _)) = self.compile(plan) else { return f64::INFINITY };
         let excess = |requirement: &Requirement| {
-            let sides @ [left, right] = sides(&compiled.model, requirement)?;
+            let sides @ [left, right] = constant_sides(&compiled.model, requirement)?;
             (requirement.comparison.apply(&sides) == 0.0).then(|| (left - right).abs() + 1e-9)
         };
         compiled.model.requirements.iter().filter_map(excess).sum()
