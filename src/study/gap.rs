@@ -5,6 +5,10 @@ use crate::ir::{Model, Operation, Term};
 
 /// An interval wider than this share of the target, around a figure that can jump, is taken to span a jump.
 const JUMP: f64 = 0.1;
+/// A figure is far from its target at this many half-widths,
+const FAR: f64 = 4.0;
+/// or at this many if it is not even known to a tenth. The interval of so short a run may be much too narrow.
+const FAR_IF_VAGUE: f64 = 12.0;
 
 #[derive(Clone, Copy)]
 pub struct Gap {
@@ -27,6 +31,12 @@ impl Gap {
         });
         let noise = figure.half_width.unwrap_or(0.0) + target.half_width.unwrap_or(0.0);
         Some(Self { miss: figure.value - target.value, noise, target: target.value, jumps })
+    }
+
+    /// Whether a longer run could not bring the figure to its target, or past it.
+    pub fn is_far(self) -> bool {
+        let is_vague = self.noise > 0.1 * (self.target + self.miss).abs();
+        self.miss.abs() > (self.noise * if is_vague { FAR_IF_VAGUE } else { FAR }).max(1e-6 * self.target.abs())
     }
 
     /// Whether the noise reaches across a jump over the target. No longer run would narrow that interval.

@@ -19,8 +19,6 @@ const MOST_STEPS: usize = 200;
 /// The precision and the share of the usual effort of the simulations that look for a place to start.
 const ROUGH_PRECISION: f64 = 0.08;
 const ROUGH_EFFORT: f64 = 0.02;
-/// Such a simulation is enough for a value that it puts this many half-widths from the target.
-const FAR: f64 = 4.0;
 
 /// What `seek` is asked.
 #[derive(Debug, Clone)]
@@ -149,11 +147,18 @@ impl Search<'_> {
             /// The last attempt that could be judged, and the last input tried.
             last: Option<Attempt>,
             tried: f64,
+            /// How much the figure moved in the last step.
+            change: f64,
             is_open: bool,
         }
         let origin = self.attempt(start)?;
-        let mut sides =
-            [1.0, -1.0].map(|direction| Side { direction, last: origin.clone(), tried: start, is_open: true });
+        let mut sides = [1.0, -1.0].map(|direction| Side {
+            direction,
+            last: origin.clone(),
+            tried: start,
+            change: 0.0,
+            is_open: true,
+        });
         for step in 0..48 {
             for side in &mut sides {
                 if let Some(hit) = side.last.as_ref().filter(|attempt| attempt.miss.abs() <= attempt.tolerance) {
@@ -168,15 +173,16 @@ impl Search<'_> {
                     (Some(old), Some(new)) if old.miss * new.miss <= 0.0 => Some([old, new]),
                     (Some(old), Some(new)) => {
                         // A figure that no longer moves will not start to again.
-                        side.is_open = step < 12 || (old.miss - new.miss).abs() > new.tolerance;
+                        side.change = (old.miss - new.miss).abs();
+                        side.is_open = step < 12 || side.change > new.tolerance;
                         side.last = Some(new);
                         None
                     }
                     (Some(old), None) => {
                         side.is_open = false;
-                        self.toward_edge(old, input)?
+                        self.toward_edge(old, input, side.change)?
                     }
-                    (None, Some(new)) => self.toward_edge(side.last.insert(new).clone(), before)?,
+                    (None, Some(new)) => self.toward_edge(side.last.insert(new).clone(), before, 0.0)?,
                     (None, None) => None,
                 };
                 if let Some(bracket) = bracket {
@@ -197,18 +203,25 @@ impl Search<'_> {
         if self.is_whole { input.round() } else { input }
     }
 
-    /// Looks for a change of sign between an attempt and an input that cannot be judged.
-    fn toward_edge(&mut self, mut good: Attempt, mut bad: f64) -> Result<Option<Ends>, Diagnostic> {
-        let mut last_change = 0.0;
+    /// Looks for a change of sign between an attempt and an input that cannot be judged. `last_change` is how much
+    /// the figure moved in the step to that attempt.
+    fn toward_edge(
+        &mut self,
+        mut good: Attempt,
+        mut bad: f64,
+        mut last_change: f64,
+    ) -> Result<Option<Ends>, Diagnostic> {
         for _ in 0..if matches!(good.evaluation.solution.method, Method::Sim | Method::Exact) { 6 } else { 40 } {
             let Some(input) = self.middle(good.input, bad) else { break };
             match self.attempt(input)? {
                 Some(new) if new.miss * good.miss <= 0.0 => return Ok(Some([good, new])),
                 Some(new) => {
-                    // Runs near the edge are the longest, and of no use for a figure that levels off short of its target.
+                    // Runs near the edge are the longest. They are of no use for a figure that levels off short of
+                    // its target, or that has doubled its distance from it.
                     let change = (new.miss - good.miss).abs();
                     let levels_off = change <= last_change && 2.0 * change < new.miss.abs();
-                    if levels_off && new.evaluation.solution.method == Method::Sim {
+                    let recedes = new.miss.abs() > 2.0 * good.miss.abs();
+                    if (levels_off || recedes) && new.evaluation.solution.method == Method::Sim {
                         break;
                     }
                     (good, last_change) = (new, change);
@@ -301,11 +314,14 @@ impl Search<'_> {
             let is_enough =
                 |evaluation: &Evaluation| match Gap::of([self.request.figure, self.request.target], evaluation) {
                     _ if evaluation.solution.simulation.is_none() => true,
-                    Some(gap) => gap.miss.abs() > (FAR * gap.noise).max(1e-6 * gap.target.abs()) || gap.is_at_jump(),
+                    Some(gap) => gap.is_far() || gap.is_at_jump(),
                     None => !evaluation.solution.stable && evaluation.solution.evidence != Evidence::Undecided,
                 };
-            if let Some(rough) = study.solve(compiled.clone(), None, &rough(&self.options)).ok().filter(is_enough) {
-                return Ok(rough);
+            // Near the limit a rough run cannot even warm up, so the shortest full one takes its place.
+            let by = |options: Options| study.solve(compiled.clone(), None, &options);
+            let short = by(rough(&self.options)).or_else(|_| by(Options { precision: 1.0, ..self.options.clone() }))?;
+            if is_enough(&short) {
+                return Ok(short);
             }
         }
         study.solve(compiled, None, &self.options)
