@@ -63,7 +63,9 @@ fn time(command: &mut Command, tries: usize) -> (Seconds, Vec<u8>) {
         let start = Instant::now();
         let output = command.output().expect("the program starts");
         clock = clock.min(start.elapsed().as_secs_f64());
-        assert!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
+        // `soqnc` exits with 3 if a requirement is missed, which a roster under test may do.
+        let has_run = matches!(output.status.code(), Some(0 | 3));
+        assert!(has_run, "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
         printed = output.stdout;
     }
     let processor = processor_so_far().zip(before).map_or(f64::NAN, |(after, before)| (after - before) / tries as f64);
