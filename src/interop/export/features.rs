@@ -2,7 +2,6 @@
 //!
 //! The model is taken apart without `..`, so that a new field does not compile until it is written or refused.
 
-use super::JmtFormat;
 use super::context::Export;
 use crate::ir::{
     Arrivals, Buffer, Class, ClassId, Count, Fork, Model, Node, NodeId, Place, Policy, Pool, PoolId, Route,
@@ -11,6 +10,16 @@ use crate::ir::{
 use crate::source::{Span, wording};
 
 pub const SIMULATE: &str = "use `--to jsimg`, for JMT's simulator";
+
+/// A kind of file of Java Modelling Tools.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum JmtFormat {
+    /// For its simulator.
+    Jsimg,
+    /// For its solver of open and closed networks.
+    Jmva,
+}
 
 struct Check<'e, 'a> {
     export: &'e mut Export<'a>,

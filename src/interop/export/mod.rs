@@ -16,17 +16,8 @@ use crate::ir::Model;
 use crate::lower::SourceMap;
 use crate::source::Diagnostic;
 use context::Export;
+pub use features::JmtFormat;
 use journeys::Journeys;
-
-/// A kind of file of Java Modelling Tools.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum JmtFormat {
-    /// For its simulator.
-    Jsimg,
-    /// For its solver of open and closed networks.
-    Jmva,
-}
 
 /// The file, unless one of the diagnostics is an error. `title` is the model's name within it.
 pub fn export(

@@ -203,9 +203,10 @@ impl Plan {
         }
     }
 
-    /// Gives each dispatch a router of its own, unless all classes of the station have the same.
+    /// Gives each dispatch a router of its own, unless all classes of the station have the same. The source lies outside
+    /// a limited pool's region, and the choice must come after the wait there, so its dispatch gets one too.
     fn separate_dispatches(&mut self, export: &mut Export, station: usize) {
-        let Station { name, exits, .. } = &self.stations[station];
+        let Station { name, kind, exits } = &self.stations[station];
         let mut dispatches: Vec<(Exit, Vec<ClassId>)> = Vec::new();
         for (&class, exit) in
             exits.iter().filter(|(_, exit)| matches!(exit.policy, Policy::ShortestQueue | Policy::RoundRobin))
@@ -215,14 +216,16 @@ impl Plan {
                 None => dispatches.push((exit.clone(), vec![class])),
             }
         }
-        let (name, all) = (name.clone(), exits.len());
+        let (name, all, is_source) = (name.clone(), exits.len(), *kind == Kind::Source);
         for (exit, classes) in dispatches {
             if exit.policy == Policy::RoundRobin && classes.len() > 1 {
                 let message =
                     format!("each class gets its own turn at the round robin out of {}", wording::quoted(&name));
                 export.warn(None, message, "JMT has no turn that classes share, so its waits can be longer");
             }
-            for &class in classes.iter().filter(|_| classes.len() < all) {
+            let is_limited = |&class: &ClassId| export.model.pools[export.journeys.pools[class][0]].size.is_some();
+            let is_apart = classes.len() < all || (is_source && classes.iter().any(is_limited));
+            for &class in classes.iter().filter(|_| is_apart) {
                 let name = format!("{name} for {}", export.class_name(classes[0]));
                 let router = self.helper(name, Kind::Router, class, exit.clone());
                 self.stations[station].exits.insert(class, certain(router));

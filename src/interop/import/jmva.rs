@@ -8,7 +8,7 @@ use super::class::{Classes, UserClass};
 use super::draft::{Draft, Fold, Kind, Node, Order, Role, Service, Speed};
 use super::order::differ;
 use super::refusal::{CORRECT, inexpressible, unreadable, unsupported};
-use super::text::ratio;
+use super::spelling::ratio;
 use super::xml::{Element, Wanted};
 use super::{region, visits};
 use crate::ir::{Discipline, Distribution};

@@ -3,7 +3,7 @@
 use super::distribution;
 use super::draft::{Changes, Service, Speed};
 use super::refusal::unsupported;
-use super::text::ratio;
+use super::spelling::ratio;
 use super::xml::{Element, Wanted};
 use crate::ir::{Discipline, Distribution};
 use crate::source::{Diagnostic, wording};

@@ -20,6 +20,7 @@ mod refusal;
 mod region;
 mod routes_text;
 mod routing;
+mod spelling;
 mod station;
 mod text;
 mod tidy;

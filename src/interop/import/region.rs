@@ -75,7 +75,7 @@ impl Region<'_> {
                 continue;
             }
             let loses = self.loses(limit, draft)?;
-            let (pool, waiting) = match self.arrival_pools(limit, draft) {
+            let (pool, waiting) = match self.arrival_pools(limit, loses, draft) {
                 Some(pools) => {
                     let pool = *pools.first().expect("a limit has classes");
                     let members = draft.classes.iter_mut().enumerate();
@@ -130,14 +130,18 @@ impl Region<'_> {
     }
 
     /// The unlimited pools whose customers are just those that a limit counts, if they enter the region once and spend
-    /// all their time there.
-    fn arrival_pools(&self, limit: &Limit, draft: &Draft) -> Option<BTreeSet<usize>> {
+    /// all their time there. A dispatch outside chooses before the wait, or gives turns to those who are then lost, which
+    /// no route out of a pool does.
+    fn arrival_pools(&self, limit: &Limit, loses: bool, draft: &Draft) -> Option<BTreeSet<usize>> {
         let pools: BTreeSet<usize> = limit.classes.iter().filter_map(|&class| draft.classes[class].pool).collect();
         let is_own = |class: &usize| draft.classes[*class].pool.is_some_and(|pool| pools.contains(&pool));
+        let too_early = if loses { Policy::RoundRobin } else { Policy::ShortestQueue };
         let is_covered = draft.stations.iter().enumerate().all(|(index, station)| {
             let mut own = station.tables.keys().filter(|class| is_own(class));
             match station.kind {
-                Kind::Junction(_) => true,
+                Kind::Junction(_) => {
+                    self.inside.contains(&index) || own.all(|class| station.tables[class].policy != too_early)
+                }
                 Kind::Node(_) => own.all(|class| self.inside.contains(&index) && limit.classes.contains(class)),
                 Kind::Fork { .. } | Kind::Join => own.next().is_none() || self.inside.contains(&index),
             }

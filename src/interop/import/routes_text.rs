@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::draft::{Draft, Link, Station, Table, To};
-use super::text::{Names, ratio};
+use super::spelling::{Names, ratio};
 use crate::ir::Policy;
 use crate::source::Span;
 

@@ -1,32 +1,22 @@
 //! A draft as the text that a modeller would have written.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::draft::{Draft, Kind, Node, Role, Speed, Station};
 use super::routes_text;
+use super::spelling::{Names, ratio};
 use crate::ir::{Count, Distribution};
 use crate::lower::Value;
 use crate::source::Span;
 use crate::source::wording::number;
-use crate::syntax::names;
 
 const COMMENT_WIDTH: usize = 96;
 const LONGEST_COMMENT: usize = 4000;
-/// A longer `by_class` has a line for each class.
-const LONGEST_VALUE: usize = 72;
 
 pub struct Written {
     pub text: String,
     /// Where in the text each statement starts, and the element that it comes from.
     sources: Vec<(usize, Span)>,
-}
-
-/// The names in the text, parallel to the draft's lists. What is not written has an empty one.
-pub struct Names {
-    pub classes: Vec<String>,
-    pub pools: Vec<String>,
-    pub stations: Vec<String>,
 }
 
 /// `ranks` is the order of priority.
@@ -53,54 +43,6 @@ pub fn write(draft: &Draft, ranks: &[Vec<usize>]) -> Written {
     out.comment("//", draft.routes_note);
     routes_text::statements(draft, &names).into_iter().for_each(|(span, route)| out.statement(span, route));
     out
-}
-
-impl Names {
-    fn of(draft: &Draft) -> Self {
-        let stations = draft.stations.iter().map(|station| (!station.tables.is_empty()).then_some(&*station.name));
-        let pools = draft.pools.iter().enumerate().map(|(index, pool)| {
-            let is_used = matches!(pool.role, Role::Over(_)) || draft.classes.iter().any(|own| own.pool == Some(index));
-            is_used.then_some(&*pool.name)
-        });
-        let loses = draft.stations.iter().filter_map(Station::node).any(|node| node.buffer.is_some_and(|own| own.1));
-        // The pools are named last, so that they are the ones to give way.
-        let mut stations = distinct(loses.then_some("lost"), stations.chain(pools));
-        let pools = stations.split_off(draft.stations.len());
-        let spelt: Vec<String> = draft
-            .classes
-            .iter()
-            .map(|class| match class.name.starts_with(|c: char| c.is_alphabetic() || c == '_') {
-                true => class.name.clone(),
-                false => format!("class {}", class.name),
-            })
-            .collect();
-        Self { classes: distinct(Some("rest"), spelt.iter().map(|name| Some(&**name))), pools, stations }
-    }
-
-    pub fn listed(&self, classes: impl IntoIterator<Item = usize>) -> String {
-        classes.into_iter().map(|class| &*self.classes[class]).collect::<Vec<_>>().join(", ")
-    }
-
-    /// One value if `all` classes have the same, and otherwise `by_class`.
-    fn by_class<T>(&self, values: &BTreeMap<usize, T>, all: usize, written: impl Fn(&T) -> String) -> String {
-        let values: Vec<_> = values.iter().map(|(&class, value)| (&self.classes[class], written(value))).collect();
-        if values.len() == all && values.iter().all(|(_, value)| *value == values[0].1) {
-            return values[0].1.clone();
-        }
-        let entries: Vec<String> = values.iter().map(|(class, value)| format!("{class}: {value}")).collect();
-        match entries.join(", ") {
-            line if line.len() <= LONGEST_VALUE => format!("by_class({line})"),
-            _ => format!("by_class(\n{},\n)", entries.join(",\n")),
-        }
-    }
-}
-
-/// A name for each original that is there, none of them the `reserved` one.
-fn distinct<'a>(reserved: Option<&'a str>, originals: impl Iterator<Item = Option<&'a str>>) -> Vec<String> {
-    let originals: Vec<Option<&str>> = originals.collect();
-    let present: Vec<&str> = reserved.into_iter().chain(originals.iter().flatten().copied()).collect();
-    let mut names = names::distinct(&present).into_iter().skip(usize::from(reserved.is_some()));
-    originals.iter().map(|original| original.and_then(|_| names.next()).unwrap_or_default()).collect()
 }
 
 impl Written {
@@ -257,15 +199,5 @@ fn timing(timing: &Distribution, slack: usize) -> String {
         Distribution::Exponential { mean } => by_mean(mean),
         Distribution::Gamma { mean, cv } => format!("{} cv {}", by_mean(mean), number(cv)),
         _ => format!("dist {}", value(timing)),
-    }
-}
-
-/// A number, as a small fraction where that is shorter: `1/3`.
-pub fn ratio(value: f64) -> String {
-    let decimal = number(value);
-    let is_whole = |times: &f64| ((value * times).round() - value * times).abs() < 1e-13 * value * times;
-    match (2..=200).map(f64::from).take_while(|_| decimal.len() > 8).find(is_whole) {
-        Some(times) if value < 1000.0 => format!("{}/{times}", (value * times).round()),
-        _ => decimal,
     }
 }

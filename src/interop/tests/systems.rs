@@ -44,6 +44,10 @@ pub const KEPT: &[&str] = &[
     "arrivals rate 1; pool p size 3 backlog 0; node a fcfs mean 0.5; node b fcfs mean 2; route p -> a, a, b by round_robin; route a, b -> p;",
     "class A, B; arrivals A: rate 0.6; arrivals B: rate 0.4; pool p size 3 backlog 0; node a, b, c fcfs mean 1;
     route A: p -> a, b by shortest_queue; route B: p -> b, c by round_robin; route a, b, c -> p;",
+    "arrivals rate 0.3; pool p size 2; node a fcfs mean 0.5; node b fcfs mean 2; route p -> a, b by shortest_queue; route a, b -> p;",
+    // The same, with the choice made before a customer is lost.
+    "arrivals rate 1; pool p size unlimited; pool r size 3 backlog 0 over a, b; node a fcfs mean 0.5; node b fcfs mean 2;
+    route p -> a, b by round_robin; route a, b -> p;",
     // Losses and patience.
     "class A, B; arrivals A: rate 0.6; arrivals B: rate 0.4; pool p size unlimited;
     node a fcfs mean 1 buffer 2 overflow lost patience by_class(A: 2); node b ps servers 2 mean 2 buffer 1 overflow lost;
