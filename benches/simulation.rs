@@ -4,13 +4,18 @@
 //! Linux reports, which other work on the machine disturbs less. LDES is the program named by the
 //! variable `LDES`, or else the one in the Python package `line-solver`.
 
+#[path = "support/ldes.rs"]
+mod ldes;
+#[path = "support/processor.rs"]
+#[allow(dead_code, reason = "other benchmarks use the rest")]
+mod processor;
 #[path = "simulation/warehouse.rs"]
 mod warehouse;
 
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
-use std::{env, fs, thread};
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
 
 use serde_json::Value;
 
@@ -27,7 +32,7 @@ fn main() {
         path
     };
     let model = write("warehouse.soqn", warehouse::soqn(1.0, 1.0));
-    let peer_rate = speed(&model, &write("warehouse.json", warehouse::line().to_string()));
+    let peer_rate = speed(&model, folder.path());
     precision(&model, &write("steady.soqn", warehouse::soqn(0.0, 0.5)), peer_rate);
     cost_of_control_variates(&model);
     cost_per_event(|text| write("ladder.soqn", text));
@@ -46,21 +51,14 @@ struct Seconds {
     processor: f64,
 }
 
-/// The processor seconds of all the programs run so far.
-fn processor_so_far() -> Option<f64> {
-    let status = fs::read_to_string("/proc/self/stat").ok()?;
-    let ticks = status.rsplit_once(')')?.1.split_whitespace().skip(13).take(2);
-    ticks.map(|ticks| Some(ticks.parse::<f64>().ok()? / 100.0)).sum()
-}
-
 /// The seconds of the fastest run, and what it printed.
 fn time(command: &mut Command) -> (Seconds, Vec<u8>) {
     let runs = (0..TRIES).map(|_| {
-        let (start, before) = (Instant::now(), processor_so_far());
+        let (start, before) = (Instant::now(), processor::so_far());
         let output = command.output().expect("the program starts");
         let clock = start.elapsed().as_secs_f64();
         assert!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
-        let processor = processor_so_far().zip(before).map_or(clock, |(after, before)| after - before);
+        let processor = processor::so_far().zip(before).map_or(clock, |(after, before)| after - before);
         (Seconds { clock, processor }, output.stdout)
     });
     runs.min_by(|a, b| a.0.processor.total_cmp(&b.0.processor)).expect("at least one try")
@@ -75,21 +73,11 @@ fn number(value: &Value) -> f64 {
     value.as_f64().expect("a number")
 }
 
-fn find_ldes() -> Option<PathBuf> {
-    env::var_os("LDES").map(PathBuf::from).or_else(|| {
-        let script = "import importlib.util as u; print(u.find_spec('line_solver').submodule_search_locations[0])";
-        let output = Command::new("python3").args(["-c", script]).output().ok()?;
-        Some(Path::new(String::from_utf8(output.stdout).ok()?.trim()).join("bin/ldes"))
-            .filter(|_| output.status.success())
-    })
-}
-
 /// Runs LDES, and gives its time and its mean population at the replenisher.
-fn run_ldes(ldes: &Path, model: &Path) -> (Seconds, f64) {
-    let results = model.with_extension("out.json");
-    let events = (PEER_TASKS * warehouse::EVENTS_PER_TASK).round().to_string();
-    let (seconds, _) =
-        time(Command::new(ldes).arg("solve").arg(model).arg("-o").arg(&results).args(["-s", &events, "--seed", "1"]));
+fn run_ldes(ldes: &Path, folder: &Path) -> (Seconds, f64) {
+    let events = PEER_TASKS * warehouse::EVENTS_PER_TASK;
+    let (seconds, _) = time(&mut ldes::command(ldes, &warehouse::line().to_string(), events, folder));
+    let results = folder.join("line.out.json");
     let results: Value = serde_json::from_slice(&fs::read(results).expect("the results of LDES")).expect("JSON");
     let names = results["dimensions"]["stationNames"].as_array().expect("a list of stations");
     let replenisher = names.iter().position(|name| name == "r").expect("the replenisher");
@@ -97,8 +85,8 @@ fn run_ldes(ldes: &Path, model: &Path) -> (Seconds, f64) {
 }
 
 /// Prints the engines' speeds, and gives the tasks that LDES simulates in a second.
-fn speed(model: &Path, peer_model: &Path) -> f64 {
-    let peer = find_ldes().map(|ldes| run_ldes(&ldes, peer_model));
+fn speed(model: &Path, folder: &Path) -> f64 {
+    let peer = ldes::find().map(|ldes| run_ldes(&ldes, folder));
     println!("warehouse, 20 robots    tasks a second  × LDES  target   a processor second  × LDES  at replenisher");
     let row = |name: &str, tasks: f64, seconds: Seconds, target: &str, population: f64| {
         let column = |of: fn(Seconds) -> f64| {
@@ -180,23 +168,10 @@ fn cost_per_event(write: impl Fn(String) -> PathBuf) {
     }
 }
 
-/// The most resident memory that Linux reports while a command runs, in megabytes.
-fn peak(command: &mut Command) -> Option<f64> {
-    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("the program starts");
-    let mut peak = None;
-    while child.try_wait().expect("the program can be waited for").is_none() {
-        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-        peak = line.and_then(|line| line.split_whitespace().next()?.parse::<f64>().ok()).or(peak);
-        thread::sleep(Duration::from_millis(2));
-    }
-    peak.map(|kilobytes| kilobytes / 1024.0)
-}
-
 fn memory(model: &Path) {
     println!("\n{:<16}{:>12}{:>8}", "peak memory", "tasks", "MiB");
     for (engine, tasks) in [("event", 1e6), ("event", 3e7), ("vector", 1e7), ("vector", 3e8)] {
-        let peak = peak(&mut soqnc(model, &format!("--engine {engine} --customers {tasks}")));
+        let peak = processor::peak_memory(&mut soqnc(model, &format!("--engine {engine} --customers {tasks}")));
         println!("{engine:<16}{tasks:>12}{:>8}", peak.map_or("unknown".to_owned(), |peak| format!("{peak:.1}")));
     }
 }

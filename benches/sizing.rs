@@ -5,6 +5,9 @@
 
 #[path = "support/ldes.rs"]
 mod ldes;
+#[path = "support/processor.rs"]
+#[allow(dead_code, reason = "other benchmarks use the rest")]
+mod processor;
 #[path = "simulation/warehouse.rs"]
 mod warehouse;
 
@@ -49,16 +52,9 @@ struct Seconds {
     processor: f64,
 }
 
-/// The processor seconds of all the programs run so far, where Linux reports them.
-fn processor_so_far() -> Option<f64> {
-    let status = fs::read_to_string("/proc/self/stat").ok()?;
-    let ticks = status.rsplit_once(')')?.1.split_whitespace().skip(13).take(2);
-    ticks.map(|ticks| Some(ticks.parse::<f64>().ok()? / 100.0)).sum()
-}
-
 /// The fastest of some runs by the clock, their mean processor time, and what the last one printed.
 fn time(command: &mut Command, tries: usize) -> (Seconds, Vec<u8>) {
-    let (before, mut clock, mut printed) = (processor_so_far(), f64::INFINITY, Vec::new());
+    let (before, mut clock, mut printed) = (processor::so_far(), f64::INFINITY, Vec::new());
     for _ in 0..tries {
         let start = Instant::now();
         let output = command.output().expect("the program starts");
@@ -68,7 +64,7 @@ fn time(command: &mut Command, tries: usize) -> (Seconds, Vec<u8>) {
         assert!(has_run, "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
         printed = output.stdout;
     }
-    let processor = processor_so_far().zip(before).map_or(f64::NAN, |(after, before)| (after - before) / tries as f64);
+    let processor = processor::so_far().zip(before).map_or(f64::NAN, |(after, before)| (after - before) / tries as f64);
     (Seconds { clock, processor }, printed)
 }
 

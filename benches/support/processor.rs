@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 /// The processor seconds of all the programs run so far, to a hundredth.
-fn so_far() -> Option<f64> {
+pub fn so_far() -> Option<f64> {
     let status = fs::read_to_string("/proc/self/stat").ok()?;
     let ticks = status.rsplit_once(')')?.1.split_whitespace().skip(13).take(2);
     ticks.map(|ticks| Some(ticks.parse::<f64>().ok()? / 100.0)).sum()
