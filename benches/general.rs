@@ -5,6 +5,8 @@
 //! the one in the Python package `line-solver`. `SOQNC` names another build to measure, and arguments choose among
 //! the tables: `cargo bench --bench general -- peer features growth size memory`.
 
+#[path = "support/ldes.rs"]
+mod ldes;
 #[path = "general/models.rs"]
 mod models;
 #[path = "general/peer.rs"]
@@ -21,7 +23,7 @@ use serde_json::Value;
 const TRIES: usize = 2;
 const PEER_CUSTOMERS: u64 = 2_000_000;
 /// The cost of an event is the difference between a run of this many customers and one of a fifth as many.
-const CUSTOMERS: u64 = 5_000_000;
+const CUSTOMERS: u64 = 4_000_000;
 
 type Table = fn(&Path);
 

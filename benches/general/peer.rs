@@ -1,12 +1,11 @@
 //! Two classes that travel and then share a picker by priority, written from one description for soqnc and for LDES.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::{env, fs};
+use std::fs;
+use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use crate::processor;
+use crate::{ldes, processor};
 
 /// Name, arrival rate, mean travel and mean pick, the most urgent first.
 const CLASSES: [(&str, f64, f64, f64); 2] = [("urgent", 0.4, 1.0, 0.5), ("normal", 0.5, 2.0, 1.0)];
@@ -49,22 +48,11 @@ fn line() -> Value {
     }})
 }
 
-fn find_ldes() -> Option<PathBuf> {
-    env::var_os("LDES").map(PathBuf::from).or_else(|| {
-        let script = "import importlib.util as u; print(u.find_spec('line_solver').submodule_search_locations[0])";
-        let output = Command::new("python3").args(["-c", script]).output().ok()?;
-        Some(Path::new(String::from_utf8(output.stdout).ok()?.trim()).join("bin/ldes"))
-            .filter(|_| output.status.success())
-    })
-}
-
 /// The seconds that LDES takes for so many customers, and its time of a normal order at the picker.
 pub fn run_ldes(folder: &Path, customers: u64, runs: usize) -> Option<(f64, f64)> {
-    let (model, results) = (folder.join("classes.json"), folder.join("results.json"));
-    fs::write(&model, line().to_string()).expect("a writable folder");
-    let mut command = Command::new(find_ldes()?);
-    command.arg("solve").arg(model).arg("-o").arg(&results);
-    command.args(["-s", &(SERVICES_PER_CUSTOMER * customers).to_string(), "--seed", "1"]);
+    let services = (SERVICES_PER_CUSTOMER * customers) as f64;
+    let mut command = ldes::command(&ldes::find()?, &line().to_string(), services, folder);
+    let results = folder.join("line.out.json");
     let (seconds, _) = processor::fastest(&mut command, runs);
     let results: Value = serde_json::from_slice(&fs::read(results).expect("the results of LDES")).expect("JSON");
     let names = results["dimensions"]["stationNames"].as_array().expect("a list of stations");
