@@ -13,7 +13,7 @@ mod processor;
 mod warehouse;
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
