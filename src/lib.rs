@@ -34,6 +34,9 @@
 //! The default features `cli`, `lsp` and `watch` build the `soqnc` command, its language server and its live page. A
 //! program that only uses the library can leave them out.
 
+// The compiler keeps some things for the language server alone.
+#![cfg_attr(not(feature = "lsp"), allow(dead_code, unused_imports))]
+
 mod api;
 #[cfg(feature = "cli")]
 mod cli;
