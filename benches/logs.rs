@@ -24,7 +24,7 @@ const CLINIC: &str = "class adult, child; arrivals adult: rate 10/h; arrivals ch
 const CASES: [(&str, &str); 4] = [
     ("a model, from a trace", "fit trace.csv"),
     ("a model, from dates", "fit dated.csv --zone Europe/Berlin"),
-    ("a start and an end", "fit dated.csv --from start --to end"),
+    ("a start and an end", "fit dated.csv --from start --to end --zone Europe/Berlin"),
     ("a column of durations", "fit dated.csv --column seconds"),
 ];
 
