@@ -1,5 +1,6 @@
 import json
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,12 @@ RING = """param fleet = 6; param demand = 30/h; param work: timing = 1min;
 arrivals rate demand; pool p size fleet;
 node trip delay mean 4min; node bench fcfs dist work;
 route p -> trip -> bench -> p;"""
+
+
+@pytest.fixture(autouse=True, scope="session")
+def heed_ctrl_c():
+    """A run in the background starts with Ctrl-C ignored, and would hand that on to its children."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

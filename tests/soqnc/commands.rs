@@ -143,7 +143,7 @@ mod on_linux {
     use std::process::Command;
 
     use super::{Folder, Stdio, fs};
-    use crate::support::assert_close;
+    use crate::support::{assert_close, heed_ctrl_c};
 
     #[test]
     fn a_full_disk_is_reported() {
@@ -174,6 +174,7 @@ mod on_linux {
 
     /// Sends Ctrl-C once the program is at work, and gives its exit code and output.
     fn interrupted(line: &str) -> (Option<i32>, String) {
+        heed_ctrl_c();
         // The warning about this param shows that the model is compiled.
         let folder = Folder::with_model(format!("param spare = 1; {}", super::SIMPLE));
         let mut child = folder.command(line).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

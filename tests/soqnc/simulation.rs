@@ -111,6 +111,7 @@ fn what_cannot_be_simulated_is_refused_with_the_reason() {
 #[cfg(unix)]
 #[test]
 fn ctrl_c_prints_the_estimate_so_far() {
+    crate::support::heed_ctrl_c();
     let folder = Folder::with_model(format!("{LONE} node a fcfs mean 10s;"));
     // On a busy machine the signal can come before anything is measured, so each try waits longer.
     let printed = [300, 1500, 8000].into_iter().find_map(|milliseconds| {

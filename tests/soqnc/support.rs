@@ -110,6 +110,14 @@ impl Run {
     }
 }
 
+/// Lets the programs that start after this hear Ctrl-C. They would inherit an ignored one from a run of the tests in
+/// the background, but they do not inherit a handler.
+#[cfg(unix)]
+pub fn heed_ctrl_c() {
+    static HANDLER: std::sync::Once = std::sync::Once::new();
+    HANDLER.call_once(|| ctrlc::set_handler(|| std::process::exit(130)).unwrap());
+}
+
 #[track_caller]
 pub fn compile(source: &str) -> Model {
     Model::from_source(source).unwrap_or_else(|error| panic!("{source}\n{error}"))
