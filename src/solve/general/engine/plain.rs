@@ -60,7 +60,7 @@ impl<O: Observer> Simulator<'_, O> {
     #[inline(never)]
     pub(super) fn take_plain_events<const BARE: bool>(&mut self, layout: &Layout) {
         let mut plain = self.plain::<BARE>(layout);
-        while plain.take_event() {}
+        while plain.take_event(plain.events.first()) {}
         let counts = plain.counts;
         self.enter_counts(counts);
     }
@@ -69,10 +69,21 @@ impl<O: Observer> Simulator<'_, O> {
     ///
     /// Which event comes next is known only at the end of a long chain: a draw, a time, and its way up the event
     /// list. The processor guesses it wrongly about every other time, and alone it would idle through that chain.
+    /// Each next event is read before the other replication's turn, so that a wrong guess is found at once.
     #[inline(never)]
     pub(super) fn take_plain_events_beside<const BARE: bool>(&mut self, other: &mut Self, layout: &Layout) {
         let (mut first, mut second) = (self.plain::<BARE>(layout), other.plain::<BARE>(layout));
-        while first.take_event() && second.take_event() {}
+        let mut next = first.events.first();
+        loop {
+            let other_next = second.events.first();
+            if !first.take_event(next) {
+                break;
+            }
+            next = first.events.first();
+            if !second.take_event(other_next) {
+                break;
+            }
+        }
         let counts = [first.counts, second.counts];
         self.enter_counts(counts[0]);
         other.enter_counts(counts[1]);
@@ -124,9 +135,8 @@ impl<O: Observer> Simulator<'_, O> {
 impl<const BARE: bool> Plain<'_, BARE> {
     /// Takes the next event, unless it is time to pause or the event is not plain.
     #[inline(always)]
-    fn take_event(&mut self) -> bool {
+    fn take_event(&mut self, (mut timer, Event { time: now, kind, subject }): (u32, Event)) -> bool {
         let layout = self.layout;
-        let (mut timer, Event { time: now, kind, subject }) = self.events.first();
         if self.counts.events == 0
             || now > self.clock_limit
             || self.events.is_full()
