@@ -105,7 +105,8 @@ fn study(model: &Model, seed: u64, options: &Options) -> (Reached, Result<String
 fn check(evaluation: &Evaluation) -> Reached {
     for (path, figure) in evaluation.figures() {
         assert!(figure.value.is_finite() && figure.half_width.is_none_or(|width| width >= 0.0), "{path}: {figure:?}");
-        let is_share = [".p_", "utilization", ".blocked", ".down"].iter().any(|name| path.contains(name));
+        let name = path.rsplit('.').next().unwrap_or_default();
+        let is_share = name.starts_with("p_") || ["utilization", "blocked", "down"].contains(&name);
         let range = if is_share { 0.0..=1.0 + 1e-9 } else { 0.0..=f64::MAX };
         assert!(path.contains("measures.") || range.contains(&figure.value), "{path}: {figure:?}");
     }
