@@ -80,7 +80,7 @@ fn enter_planned(
         _ => 1e-5,
     };
     let problem = Problem { rate, limit, backlog, tolerance: tolerance / plan.stiffness.min(1e4), monitor };
-    let space = Space::new(&plan.lumped, &plan.lumped.totals(visits), size);
+    let space = Space::new(&plan.lumped, &plan.lumped.totals(visits), size, &problem)?;
     let verified = |solved: Stationary| Ok((steady(plan, &space, &solved, network, visits, &problem)?, solved));
     let (steady, solved) = if plan.is_dense() {
         dense::solve(&space, &problem).and_then(verified)?

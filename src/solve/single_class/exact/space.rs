@@ -4,6 +4,8 @@
 //! station always gives a later state.
 
 use super::lump::Lumped;
+use super::problem::Problem;
+use crate::solve::error::SolveError;
 use crate::solve::matrix::Matrix;
 
 /// The number of ways to place `resources` at `stations`.
@@ -102,7 +104,7 @@ impl Level {
 
 impl Space {
     /// `visits` are by station. The caller has checked that the states fit into memory.
-    pub fn new(lumped: &Lumped, visits: &[f64], size: usize) -> Self {
+    pub fn new(lumped: &Lumped, visits: &[f64], size: usize, problem: &Problem) -> Result<Self, SolveError> {
         let placements = Placements::new(lumped.stations.len(), size);
         let nothing = || Transitions::new(1, &[]);
         let empty = Level {
@@ -114,8 +116,11 @@ impl Space {
             guess: vec![1.0],
         };
         let mut space = Self { levels: vec![empty], restarts: Transitions::default(), placements };
-        (1..=size).for_each(|in_use| space.add_level(lumped, visits, in_use == size));
-        space
+        for in_use in 1..=size {
+            problem.report(0.0)?;
+            space.add_level(lumped, visits, in_use == size);
+        }
+        Ok(space)
     }
 
     /// The level with all resources in use.

@@ -3,12 +3,14 @@
 use super::enter_planned;
 use super::lump::Lumped;
 use super::plan::Plan;
+use super::problem::Problem;
+use super::space::Space;
 use crate::ir::single_class::Discipline;
 use crate::ir::single_class::{Arrivals, Capacity, Place, Route};
 use crate::ir::{Distribution, FigurePath, Quantile, SystemFigure, samples};
 use crate::ir::{Duration, NodeFigure, SingleClass};
 use crate::solve::error::Failure;
-use crate::solve::options::{Method, Unwatched};
+use crate::solve::options::{Method, Monitor, Unwatched};
 use crate::solve::single_class::prepared::Prepared;
 use crate::solve::single_class::tests::{assert_close, by, solve};
 use crate::solve::solution::{Basis, Solution};
@@ -177,4 +179,22 @@ fn the_warehouse_is_solved_or_refused_by_its_size() {
     let error = solve(&samples::warehouse(0.13, 200), &options, &Unwatched).unwrap_err();
     assert_eq!(error.kind, Failure::TooLarge);
     assert!(error.message.contains("9.9e10"), "{}", error.message);
+}
+
+#[test]
+fn listing_the_states_can_be_interrupted() {
+    struct Impatient;
+    impl Monitor for Impatient {
+        fn interrupted(&self) -> bool {
+            true
+        }
+    }
+    let network = samples::warehouse(0.028, 4);
+    let lumped = Lumped::plain(&network);
+    let visits = lumped.totals(Prepared::new(&network).unwrap().visits());
+    let list = |monitor: &dyn Monitor| {
+        Space::new(&lumped, &visits, 4, &Problem { rate: 0.028, limit: 1.0, backlog: None, tolerance: 1e-8, monitor })
+    };
+    assert!(list(&Unwatched).is_ok());
+    assert_eq!(list(&Impatient).err().map(|error| error.kind), Some(Failure::Interrupted));
 }
