@@ -228,12 +228,14 @@ impl ReportData {
             (Method::Auto, Method::Refined) if solution.stable => Method::Refined,
             (asked, _) => asked,
         };
-        let options = Options { method, ..study.options.clone() };
+        // `auto` may simulate some points of a curve that it plans by formula, so the budget holds for every method.
+        let customers = SIMULATED_VISITS / (1.0 + visits.iter().sum::<f64>());
+        let budget = Some(study.options.customers.unwrap_or(u64::MAX).min(customers as u64));
+        let options = Options { method, customers: budget, ..study.options.clone() };
         match Sweep::plan(Study { options: &options, ..study }, grid.clone()) {
-            Ok(sweep) if sweep.method == Method::Sim => {}
+            Ok(sweep) if sweep.method == Method::Sim || solution.method == Method::Sim => {}
             plan => return Curve::of(Study { options: &options, ..study }, plan),
         }
-        let customers = SIMULATED_VISITS / (1.0 + visits.iter().sum::<f64>());
         let flow = solution.value(SystemFigure::Throughput).or(solution.value(SystemFigure::MaxArrivalRate));
         let work: f64 = demands.iter().sum();
         let has_formula =
@@ -252,8 +254,7 @@ impl ReportData {
                 )
             };
         }
-        let customers = Some(options.customers.unwrap_or(u64::MAX).min(customers as u64));
-        let options = Options { customers, ..study.options_for(Method::Sim, 0) };
+        let options = Options { customers: budget, ..study.options_for(Method::Sim, 0) };
         Curve::of(Study { options: &options, ..study }, Sweep::plan(Study { options: &options, ..study }, sparse))
     }
 }

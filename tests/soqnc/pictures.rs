@@ -335,6 +335,19 @@ fn reports() -> Folder {
 }
 
 #[test]
+fn a_model_that_auto_simulates_gets_curves_of_a_few_short_simulations() {
+    let folder = Folder::with_model(
+        "import std.rmfs; arrivals rate 468/h; pool robots size 40;
+         place w = warehouse(picking_stations: 100); route robots -> w -> robots;",
+    );
+    let page = folder.run("report model.soqn -o -").exits(0).stdout;
+    assert!(page.contains("The figures come from a simulation"));
+    let charts = page.split("With more or less demand").nth(1).unwrap();
+    let chart = &charts[charts.find("<svg").unwrap()..charts.find("</svg>").unwrap() + "</svg>".len()];
+    assert_eq!(curves(chart)[0].len(), 9);
+}
+
+#[test]
 fn every_kind_of_model_has_a_report() {
     let folder = reports();
     for (name, _, _, wanted) in REPORTS {
