@@ -20,7 +20,8 @@ use std::{env, fs};
 
 use serde_json::Value;
 
-const TRIES: usize = 2;
+const TRIES: usize = 3;
+const ROUNDS: usize = 5;
 const PEER_CUSTOMERS: u64 = 2_000_000;
 /// The cost of an event is the difference between a run of this many customers and one of a fifth as many.
 const CUSTOMERS: u64 = 4_000_000;
@@ -73,9 +74,19 @@ fn events(result: &Value) -> f64 {
 }
 
 /// The difference of two runs leaves out what does not grow with their length, such as the test of stability.
-fn nanoseconds_an_event(folder: &Path, source: &str, customers: u64) -> f64 {
-    let [short, long] = [customers / 5, customers].map(|customers| simulate(folder, source, customers));
-    1e9 * (long.0 - short.0) / (events(&long.1) - events(&short.1))
+///
+/// The models take turns, and each run counts by its fastest round, so that a slow spell of the machine falls on all.
+fn nanoseconds_an_event(folder: &Path, sources: &[String], customers: u64) -> Vec<f64> {
+    let mut fastest = vec![[(f64::INFINITY, 0.0); 2]; sources.len()];
+    for _ in 0..ROUNDS {
+        for (source, runs) in sources.iter().zip(&mut fastest) {
+            for (customers, run) in [customers / 5, customers].into_iter().zip(runs) {
+                let (seconds, output) = processor::fastest(&mut soqnc(folder, source, customers), 1);
+                *run = (seconds.min(run.0), events(&serde_json::from_slice(&output).expect("JSON")));
+            }
+        }
+    }
+    fastest.iter().map(|[short, long]| 1e9 * (long.0 - short.0) / (long.1 - short.1)).collect()
 }
 
 fn beside_ldes(folder: &Path) {
@@ -100,11 +111,11 @@ fn beside_ldes(folder: &Path) {
 
 fn features(folder: &Path) {
     println!("| Feature | ns an event | Times a plain queue (target: 3 at most) |\n|---|--:|--:|");
-    let plain = nanoseconds_an_event(folder, &models::plain(), 4 * CUSTOMERS);
-    println!("| A plain queue | {plain:.0} | 1.0 |");
-    for (name, source) in models::features() {
-        let cost = nanoseconds_an_event(folder, &source, CUSTOMERS);
-        println!("| {name} | {cost:.0} | {:.1} |", cost / plain);
+    let (names, sources): (Vec<_>, Vec<_>) =
+        std::iter::once(("A plain queue", models::plain())).chain(models::features()).unzip();
+    let costs = nanoseconds_an_event(folder, &sources, CUSTOMERS);
+    for (name, cost) in names.iter().zip(&costs) {
+        println!("| {name} | {cost:.0} | {:.1} |", cost / costs[0]);
     }
 }
 
@@ -119,8 +130,9 @@ fn growth(folder: &Path) {
         ("Stations side by side", models::stations, &[10, 100, 1000], CUSTOMERS),
     ];
     for (name, family, counts, customers) in families {
-        let cost = |&count: &u64| format!("{:.0}", nanoseconds_an_event(folder, &family(count), customers));
-        let mut costs: Vec<_> = counts.iter().map(cost).collect();
+        let sources: Vec<_> = counts.iter().copied().map(family).collect();
+        let costs = nanoseconds_an_event(folder, &sources, customers);
+        let mut costs: Vec<_> = costs.iter().map(|cost| format!("{cost:.0}")).collect();
         costs.resize(4, String::new());
         println!("| {name} | {} |", costs.join(" | "));
     }

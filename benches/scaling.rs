@@ -1,6 +1,7 @@
 //! Times each command, as a whole process, at its usual size and at ten times that.
 //!
-//! A ratio near 10 is linear. Run it with `cargo bench --bench scaling`.
+//! A ratio near 10 is linear. The method is named where `auto` would simulate, since the length of a simulation
+//! follows its precision and not the model's size. Run it with `cargo bench --bench scaling`.
 
 mod support;
 
@@ -15,12 +16,12 @@ type Case = (&'static str, usize, fn(usize) -> String, &'static str);
 #[rustfmt::skip]
 const CASES: &[Case] = &[
     ("placed stations", 1000, stations, "check"),
-    ("placed stations", 1000, stations, "eval"),
+    ("placed stations", 1000, stations, "eval --method refined"),
     ("placed stations", 1000, stations, "ir"),
     ("placed stations", 1000, stations, "graph"),
-    ("placed stations", 100, stations, "report -o out.html"),
+    ("placed stations", 100, stations, "report --method refined -o out.html"),
     ("placed stations", 100, stations, "size --method refined --max 300"),
-    ("placed stations", 100, stations, "seek --vary arrivals.rate --target pool.utilization=50%"),
+    ("placed stations", 100, stations, "seek --method refined --vary arrivals.rate --target pool.utilization=50%"),
     ("placed stations", 100, stations, "compare --customers 100000"),
     ("placed stations", 100, stations, "export --to jsimg"),
     ("placed stations", 100, stations, "import"),
@@ -32,7 +33,7 @@ const CASES: &[Case] = &[
     ("routes", 40_000, mesh, "eval"),
     ("pool size", 100_000, warehouse, "eval --set fleet=N"),
     ("pool size", 5000, warehouse, "size --method refined --max N --minimize turnover"),
-    ("sweep points", 5000, warehouse, "sweep --vary fleet=1..N --format csv"),
+    ("sweep points", 5000, warehouse, "sweep --method refined --vary fleet=1..N --format csv"),
     ("sweep points", 5000, warehouse, "sweep --vary step=1..N --format json"),
     ("data rows", 200_000, measured, "check"),
 ];
