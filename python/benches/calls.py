@@ -7,6 +7,7 @@ and `line-solver`; one that is missing is left out. They have no closed form for
 import importlib.util
 import statistics
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable
 from typing import Any
@@ -45,7 +46,7 @@ def by_ciw() -> float:
     class Arrivals(ciw.ArrivalNode):  # type: ignore[misc]
         def release_individual(self, node: Any, task: Any) -> None:
             nonlocal free
-            task.born = self.now
+            task.born = simulation.current_time
             if free:
                 free -= 1
                 node.accept(task)
@@ -99,8 +100,9 @@ def by_line() -> float:
     region.set_global_max_jobs(ROBOTS)
     region.set_drop_rule(task, line.DropStrategy.WAITQ)
     # It counts a run in events, of which a task has 5.4.
-    table = line.SolverLDES(model, samples=int(5.4 * TASKS), seed=1, verbose=False).getAvgSysRespT()
-    return float(table.sum())
+    table = line.SolverLDES(model, samples=int(5.4 * TASKS), seed=1, verbose=False).getAvgTable()
+    # The wait before the region is counted at its first node.
+    return float(sum(table["ResidT"]))
 
 
 def timed(answer: Callable[[], float], calls: int = 1) -> tuple[float, float]:
@@ -115,6 +117,8 @@ def timed(answer: Callable[[], float], calls: int = 1) -> tuple[float, float]:
 
 def main() -> None:
     model = soqn.example("rmfs")
+    # The runs are short on purpose, to be as long as the peers'.
+    warnings.simplefilter("ignore", soqn.ModelWarning)
 
     def by_soqn(**options: Any) -> Callable[[], float]:
         return lambda: model.set(fleet=ROBOTS).eval(**options)["system.response"].value
